@@ -1,0 +1,1 @@
+//! The BFT protocols and attacks of the Twins paper.

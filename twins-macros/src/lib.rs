@@ -1,0 +1,1 @@
+//! The twins_scenario! macro; use it through twins-bft.

@@ -1,0 +1,1 @@
+//! The deterministic executor and the checkers of Twins.
