@@ -42,6 +42,11 @@ impl Cast {
         cast
     }
 
+    /// Whether [`Cast::new`] was given more instances than a scenario may have.
+    pub(crate) fn is_past_limit(&self) -> bool {
+        self.instances.len() > super::limits::INSTANCES
+    }
+
     /// Every identity. Their number is the protocol's n.
     #[inline]
     pub fn nodes(&self) -> NodeSet {

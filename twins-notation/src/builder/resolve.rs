@@ -1,0 +1,105 @@
+//! Turns a builder's names into ids.
+
+use std::ops::RangeInclusive;
+
+use super::links::Ends;
+use super::{RoundBuilder, ScenarioBuilder};
+use crate::invalid::{Mistakes, Place};
+use crate::{Cast, Fault, InstanceId, InstanceSet, Round, Rule, Script, Shape, Stage, names};
+
+/// The builder's script, and the mistakes that validating the script cannot reveal.
+pub(super) fn script(builder: ScenarioBuilder) -> (Script, Mistakes) {
+    let ScenarioBuilder { mut script, nodes, inputs, stages } = builder;
+    let mut resolver = Resolver::new(&nodes);
+    if resolver.cast.instances().is_empty() || resolver.cast.is_past_limit() {
+        // Validation refuses the cast, and an error for each name would only bury that.
+        let blank = |(rounds, _)| Stage::new(rounds, Default::default());
+        script.stages = stages.into_iter().map(blank).collect();
+    } else {
+        for (name, value) in inputs {
+            let place = Place::Keyword("inputs");
+            let instance = resolver.instance(place, &name);
+            if instance.is_some_and(|instance| script.inputs.insert(instance, value).is_some()) {
+                resolver.mistakes.add(place, format!("`{name}` has more than one input"));
+            }
+        }
+        let resolve = |(rounds, round)| resolver.stage(&rounds, round);
+        script.stages = stages.into_iter().map(resolve).collect();
+    }
+    script.cast = resolver.cast;
+    (script, resolver.mistakes)
+}
+
+struct Resolver {
+    cast: Cast,
+    mistakes: Mistakes,
+}
+
+impl Resolver {
+    fn new(nodes: &[String]) -> Self {
+        let mut mistakes = Mistakes::default();
+        let cast = Cast::new(nodes.iter().map(|instance| {
+            let (name, primes) = names::split_primes(instance);
+            let primes = u8::try_from(primes).unwrap_or_else(|_| {
+                let cause = format!("a twin of `{name}` has more than {} primes", u8::MAX);
+                mistakes.add(Place::Keyword("nodes"), cause);
+                u8::MAX
+            });
+            (name, primes)
+        }));
+        Self { cast, mistakes }
+    }
+
+    fn stage(&mut self, rounds: &RangeInclusive<Round>, round: RoundBuilder) -> Stage {
+        let place = Place::Stage(rounds);
+        if round.leaders.is_none() {
+            self.mistakes.add(place, "it has no leader; call `leader`, or else `no_leader`");
+        }
+        let leaders = self.set(place, &round.leaders.unwrap_or_default());
+        let mut stage = Stage::new(rounds.clone(), self.cast.nodes_of(leaders));
+        stage.narration = round.narration;
+        for (index, (effect, links)) in round.rules.into_iter().enumerate() {
+            let shape = self.shape(Place::Rule(rounds, index), &links.ends);
+            let rule = Rule::new(effect, shape);
+            stage.rules.push(Rule { kinds: links.kinds, timing: links.timing, ..rule });
+        }
+        for (index, (kind, name, at)) in round.faults.into_iter().enumerate() {
+            let instance = self.instance(Place::Fault(rounds, index), &name).unwrap_or(STAND_IN);
+            stage.faults.push(Fault { kind, instance, at });
+        }
+        stage
+    }
+
+    fn shape(&mut self, place: Place<'_>, ends: &Ends) -> Shape {
+        let mut set = |names| self.set(place, names);
+        match ends {
+            Ends::Partition(members) => Shape::Partition(set(members)),
+            Ends::OneWay(from, to) => Shape::OneWay(set(from), set(to)),
+            Ends::TwoWay(left, right) => Shape::TwoWay(set(left), set(right)),
+        }
+    }
+
+    fn set(&mut self, place: Place<'_>, names: &[String]) -> InstanceSet {
+        names.iter().fold(InstanceSet::EMPTY, |set, name| match name.as_str() {
+            "*" | "⋆" => self.cast.instances(),
+            name => set | self.instance(place, name).unwrap_or(STAND_IN).into(),
+        })
+    }
+
+    fn instance(&mut self, place: Place<'_>, name: &str) -> Option<InstanceId> {
+        let cast = &self.cast;
+        let (node, primes) = names::split_primes(name);
+        let found = cast.find_node(node).and_then(|node| {
+            cast.instances_of(node.into()).iter().find(|&id| usize::from(cast.primes(id)) == primes)
+        });
+        if found.is_none() {
+            let known: Vec<_> = cast.instances().iter().map(|id| cast.ascii_name(id)).collect();
+            self.mistakes
+                .add(place, format!("`{name}` is not among the nodes {}", known.join(", ")));
+        }
+        found
+    }
+}
+
+/// Takes the place of an unknown name, so that its rule is still checked and its set is not empty.
+const STAND_IN: InstanceId = InstanceId(0);

@@ -1,0 +1,99 @@
+//! The leaders, links and faults of a round, by name.
+
+use super::{Links, narration, owned};
+use crate::{Effect, FaultKind, Time};
+
+/// Describes the rounds of one [`ScenarioBuilder::rounds`](super::ScenarioBuilder::rounds) call.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct RoundBuilder {
+    pub(super) narration: Vec<String>,
+    /// `None` until the round says who leads, or that nobody does.
+    pub(super) leaders: Option<Vec<String>>,
+    pub(super) rules: Vec<(Effect, Links)>,
+    pub(super) faults: Vec<(FaultKind, String, Option<Time>)>,
+}
+
+impl RoundBuilder {
+    /// Adds narration: a `///` line for each line of `text`.
+    pub fn narrate(mut self, text: &str) -> Self {
+        self.narration.extend(narration(text));
+        self
+    }
+
+    /// `leader A`. Its twins lead with it.
+    pub fn leader(self, node: impl AsRef<str>) -> Self {
+        self.leaders([node])
+    }
+
+    /// `leaders A, D`
+    pub fn leaders(mut self, nodes: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        self.leaders.get_or_insert_default().extend(owned(nodes));
+        self
+    }
+
+    /// `leader none`
+    pub fn no_leader(mut self) -> Self {
+        self.leaders = Some(Vec::new());
+        self
+    }
+
+    /// `{A, B}`
+    pub fn partition(self, members: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        self.open(Links::partition(members))
+    }
+
+    /// Opens links, as an arrow or a partition on a line of its own does.
+    pub fn open(self, links: Links) -> Self {
+        self.rule(Effect::Open, links)
+    }
+
+    /// `drop LINKS`
+    pub fn drop(self, links: Links) -> Self {
+        self.rule(Effect::Drop, links)
+    }
+
+    /// `on KINDS: LINKS`, or with no links `on KINDS: none`.
+    pub fn on(
+        self,
+        kinds: impl IntoIterator<Item: AsRef<str>>,
+        links: impl IntoIterator<Item = Links>,
+    ) -> Self {
+        let kinds = owned(kinds);
+        let mut links = links.into_iter().peekable();
+        let none = links.peek().is_none().then(|| Links::partition([""; 0]));
+        links
+            .chain(none)
+            .fold(self, |round, links| round.rule(Effect::Replace, links.kinds(&kinds)))
+    }
+
+    /// `crash A`
+    pub fn crash(self, instance: impl Into<String>) -> Self {
+        self.fault(FaultKind::Crash, instance.into(), None)
+    }
+
+    /// `crash A@TIME`
+    pub fn crash_at(self, instance: impl Into<String>, time: Time) -> Self {
+        self.fault(FaultKind::Crash, instance.into(), Some(time))
+    }
+
+    /// `restart A`
+    pub fn restart(self, instance: impl Into<String>) -> Self {
+        self.fault(FaultKind::Restart, instance.into(), None)
+    }
+
+    /// `restart A@TIME`
+    pub fn restart_at(self, instance: impl Into<String>, time: Time) -> Self {
+        self.fault(FaultKind::Restart, instance.into(), Some(time))
+    }
+
+    pub(crate) fn rule(mut self, effect: Effect, links: Links) -> Self {
+        self.rules.push((effect, links));
+        self
+    }
+
+    pub(crate) fn fault(mut self, kind: FaultKind, instance: String, at: Option<Time>) -> Self {
+        self.faults.push((kind, instance, at));
+        self
+    }
+}

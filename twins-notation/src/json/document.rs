@@ -1,0 +1,121 @@
+//! The fields of version 1. They stand apart from the model, which is then free to change.
+
+use serde::{Deserialize, Serialize};
+
+use super::scalars::{Inputs, Seed, Version};
+use crate::{Effect, Expectation, FaultKind, Round, Time};
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a scenario: an object with the key `twins_scenario`")]
+pub(super) struct Document {
+    pub twins_scenario: Version,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub narration: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub protocol: Option<String>,
+    pub nodes: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inputs: Option<Inputs>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay: Option<Time>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<Seed>,
+    pub rounds: Vec<StageEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub repeat: Vec<RepeatEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub heal: Option<HealEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expect: Vec<ExpectEntry>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with `first`, `last` and `leaders`")]
+pub(super) struct StageEntry {
+    pub first: Round,
+    pub last: Round,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub narration: Vec<String>,
+    pub leaders: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rules: Vec<RuleEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub faults: Vec<FaultEntry>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a rule: an object with `effect` and `links`")]
+pub(super) struct RuleEntry {
+    #[serde(with = "EffectName")]
+    pub effect: Effect,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub kinds: Vec<String>,
+    pub links: LinksEntry,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub leave: Option<Time>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub arrive: Option<Time>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub after: Option<Time>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Effect", rename_all = "snake_case")]
+enum EffectName {
+    Open,
+    Replace,
+    Drop,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum LinksEntry {
+    Partition(Vec<String>),
+    OneWay(Vec<String>, Vec<String>),
+    TwoWay(Vec<String>, Vec<String>),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a fault: an object with `kind` and `instance`")]
+pub(super) struct FaultEntry {
+    #[serde(with = "FaultName")]
+    pub kind: FaultKind,
+    pub instance: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<Time>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "FaultKind", rename_all = "snake_case")]
+enum FaultName {
+    Crash,
+    Restart,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with `first`, `last` and `times`")]
+pub(super) struct RepeatEntry {
+    pub first: Round,
+    pub last: Round,
+    pub times: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object, empty or with `rounds`")]
+pub(super) struct HealEntry {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rounds: Option<u64>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+pub(super) struct ExpectEntry(#[serde(with = "ExpectationName")] pub Expectation);
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Expectation", rename_all = "kebab-case")]
+enum ExpectationName {
+    Safe,
+    SafetyViolation,
+    LivenessViolation,
+    NoCommits,
+}

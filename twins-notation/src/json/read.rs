@@ -1,0 +1,60 @@
+//! From a document to the builder calls that it stands for.
+
+use super::document::{Document, HealEntry, LinksEntry, RuleEntry, StageEntry};
+use crate::{Links, RoundBuilder, Scenario, ScenarioBuilder, Timing};
+
+pub(super) fn builder(document: Document) -> ScenarioBuilder {
+    let mut builder = Scenario::builder().nodes(document.nodes);
+    for line in document.narration {
+        builder = builder.narrate(&line);
+    }
+    if let Some(name) = document.protocol {
+        builder = builder.protocol(name);
+    }
+    for (instance, value) in document.inputs.into_iter().flat_map(|inputs| inputs.0) {
+        builder = builder.input(instance, value);
+    }
+    if let Some(delay) = document.delay {
+        builder = builder.delay(delay);
+    }
+    if let Some(seed) = document.seed {
+        builder = builder.seed(seed.0);
+    }
+    for entry in document.rounds {
+        builder = builder.rounds(entry.first..=entry.last, |round| stage(round, entry));
+    }
+    for repeat in document.repeat {
+        builder = builder.repeat(repeat.first..=repeat.last, repeat.times);
+    }
+    for expectation in document.expect {
+        builder = builder.expect(expectation.0);
+    }
+    match document.heal {
+        None => builder,
+        Some(HealEntry { rounds: None }) => builder.heal(),
+        Some(HealEntry { rounds: Some(rounds) }) => builder.heal_for(rounds),
+    }
+}
+
+fn stage(mut round: RoundBuilder, entry: StageEntry) -> RoundBuilder {
+    for line in entry.narration {
+        round = round.narrate(&line);
+    }
+    for rule in entry.rules {
+        round = round.rule(rule.effect, links(rule));
+    }
+    for fault in entry.faults {
+        round = round.fault(fault.kind, fault.instance, fault.at);
+    }
+    round.leaders(entry.leaders)
+}
+
+fn links(rule: RuleEntry) -> Links {
+    let mut links = match rule.links {
+        LinksEntry::Partition(members) => Links::partition(members),
+        LinksEntry::OneWay(from, to) => Links::one_way(from, to),
+        LinksEntry::TwoWay(left, right) => Links::two_way(left, right),
+    };
+    links.timing = Timing { leave: rule.leave, arrive: rule.arrive, after: rule.after };
+    links.kinds(rule.kinds)
+}

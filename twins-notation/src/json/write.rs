@@ -1,0 +1,70 @@
+//! From a valid script to its document.
+
+use super::document::{
+    Document, ExpectEntry, FaultEntry, HealEntry, LinksEntry, RepeatEntry, RuleEntry, StageEntry,
+};
+use super::scalars::{Inputs, Seed, Version};
+use crate::{Cast, Fault, InstanceSet, Repeat, Rule, Script, Shape, Stage, Timing};
+
+pub(super) fn document(script: &Script) -> Document {
+    let Script {
+        narration,
+        protocol,
+        cast,
+        inputs,
+        delay,
+        seed,
+        stages,
+        repeats,
+        heal,
+        expectations,
+    } = script;
+    let named_inputs = inputs.iter().map(|(&id, value)| (cast.ascii_name(id), value.clone()));
+    Document {
+        twins_scenario: Version::CURRENT,
+        narration: narration.clone(),
+        protocol: protocol.clone(),
+        nodes: names(cast, cast.instances()),
+        inputs: (!inputs.is_empty()).then(|| Inputs(named_inputs.collect())),
+        delay: *delay,
+        seed: seed.map(Seed),
+        rounds: stages.iter().map(|each| stage(cast, each)).collect(),
+        repeat: repeats.iter().map(repeat).collect(),
+        heal: heal.map(|heal| HealEntry { rounds: heal.rounds }),
+        expect: expectations.iter().copied().map(ExpectEntry).collect(),
+    }
+}
+
+fn stage(cast: &Cast, stage: &Stage) -> StageEntry {
+    let fault = |&Fault { kind, instance, at }| FaultEntry {
+        kind,
+        instance: cast.ascii_name(instance),
+        at,
+    };
+    StageEntry {
+        first: *stage.rounds.start(),
+        last: *stage.rounds.end(),
+        narration: stage.narration.clone(),
+        leaders: stage.leaders.iter().map(|node| cast.node_name(node).to_owned()).collect(),
+        rules: stage.rules.iter().map(|each| rule(cast, each)).collect(),
+        faults: stage.faults.iter().map(fault).collect(),
+    }
+}
+
+fn rule(cast: &Cast, rule: &Rule) -> RuleEntry {
+    let links = match rule.shape {
+        Shape::Partition(members) => LinksEntry::Partition(names(cast, members)),
+        Shape::OneWay(from, to) => LinksEntry::OneWay(names(cast, from), names(cast, to)),
+        Shape::TwoWay(left, right) => LinksEntry::TwoWay(names(cast, left), names(cast, right)),
+    };
+    let Timing { leave, arrive, after } = rule.timing;
+    RuleEntry { effect: rule.effect, kinds: rule.kinds.clone(), links, leave, arrive, after }
+}
+
+fn repeat(repeat: &Repeat) -> RepeatEntry {
+    RepeatEntry { first: *repeat.rounds.start(), last: *repeat.rounds.end(), times: repeat.times }
+}
+
+fn names(cast: &Cast, instances: InstanceSet) -> Vec<String> {
+    instances.iter().map(|instance| cast.ascii_name(instance)).collect()
+}
