@@ -1,15 +1,26 @@
 //! The Twins scenario language: model, parser and printer.
 
 mod builder;
+mod diagnostic;
 mod invalid;
 mod json;
 mod model;
 mod names;
+mod parse;
+mod print;
+mod resolve;
+mod source;
+mod syntax;
+mod text;
 mod validate;
 
 pub use builder::{Links, RoundBuilder, ScenarioBuilder};
+pub use diagnostic::{Diagnostic, Diagnostics, Mention, did_you_mean};
 pub use invalid::{InvalidScenario, Mistake};
 pub use model::{
     Cast, Effect, Expectation, Fault, FaultKind, Heal, Id, InstanceId, InstanceSet, Line, NodeId,
     NodeSet, Repeat, Round, Rule, Scenario, Script, Set, Shape, Stage, Time, Timing, limits,
 };
+pub use print::Spelling;
+pub use source::Source;
+pub use text::{Parsed, format, parse};

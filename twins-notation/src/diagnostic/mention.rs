@@ -1,0 +1,35 @@
+//! Names that the notation cannot check by itself.
+
+use super::Diagnostic;
+use crate::source::{Source, Span};
+
+/// A place where a text names a protocol or a message kind.
+#[derive(Clone, Debug)]
+pub struct Mention {
+    name: String,
+    source: Source,
+    span: Span,
+}
+
+/// Every [`Mention`] of a text.
+#[derive(Clone, Default)]
+pub(crate) struct Mentions {
+    pub protocol: Option<Mention>,
+    pub kinds: Vec<Mention>,
+}
+
+impl Mention {
+    pub(crate) fn new(name: String, source: &Source, span: Span) -> Self {
+        Self { name, source: source.clone(), span }
+    }
+
+    /// The name in lower case: a kind with `_` between its words, a protocol with `-`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// An error that points at this place.
+    pub fn error(&self, title: &str, help: &str) -> Diagnostic {
+        self.source.error(self.span, title, help)
+    }
+}

@@ -1,0 +1,69 @@
+//! Draws a diagnostic, with an excerpt that is short and safe for a terminal.
+
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+
+use super::Diagnostic;
+
+/// The most characters shown before the caret, above it, and after it.
+const CONTEXT: usize = 72;
+/// The most characters of the text that a title or a help quotes.
+const QUOTE: usize = 40;
+
+impl Diagnostic {
+    pub(super) fn render(&self, colour: bool) -> String {
+        let (excerpt, marked) = self.excerpt();
+        let line = self.line() as usize;
+        // The snippet has no path of its own, since it would count columns in the trimmed line.
+        let file = printable(self.file());
+        let origin = Origin::path(file).line(line).char_column(self.column() as usize);
+        let caret = AnnotationKind::Primary.span(marked);
+        let snippet = Snippet::source(excerpt).line_start(line).annotation(caret);
+        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let help = (!self.help.is_empty()).then(|| Level::HELP.message(&self.help));
+        let report = level.primary_title(&self.title).element(origin).element(snippet);
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.term_width(16 * CONTEXT).render(&[report.elements(help)])
+    }
+
+    /// The part of the line to show, and the bytes of it to mark.
+    fn excerpt(&self) -> (String, Range<usize>) {
+        let text = self.source.text();
+        let before = self.line_before();
+        let mut excerpt = match before.char_indices().nth_back(CONTEXT) {
+            Some((cut, _)) => format!("…{}", printable(&before[cut..])),
+            None => printable(before),
+        };
+        let start = excerpt.len();
+        excerpt += &clip(self.source.slice(self.span), CONTEXT);
+        let marked = start..excerpt.len();
+        let after = text[self.span.end..].split(['\n', '\r']).next().unwrap_or_default();
+        excerpt += &clip(after, CONTEXT);
+        (excerpt, marked)
+    }
+}
+
+/// `text`, cut to a length that a message can quote.
+pub(crate) fn shorten(text: &str) -> String {
+    clip(text, QUOTE)
+}
+
+fn clip(text: &str, characters: usize) -> String {
+    match text.char_indices().nth(characters) {
+        Some((cut, _)) => format!("{}…", printable(&text[..cut])),
+        None => printable(text),
+    }
+}
+
+/// Replaces the characters that would steer a terminal or reorder a line.
+pub(super) fn printable(text: &str) -> String {
+    let visible = |c: char| match c {
+        '\t' | '\n' => c,
+        '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '�',
+        '\u{61c}' | '\u{feff}' => '�',
+        _ if c.is_control() => '�',
+        _ => c,
+    };
+    text.chars().map(visible).collect()
+}

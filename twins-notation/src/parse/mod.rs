@@ -1,0 +1,87 @@
+//! Reads text into [`syntax`](crate::syntax), and carries on after a mistake.
+//!
+//! There is no token stream, since `-`, `_` and `{` mean different things in different places.
+//! Nothing recurses, and no look-ahead passes more than one name and its time.
+
+mod cursor;
+mod groups;
+mod items;
+mod lines;
+mod literals;
+mod statements;
+mod words;
+
+use cursor::Cursor;
+
+use crate::diagnostic::Mentions;
+use crate::source::{Source, Span};
+use crate::syntax::{Entry, Statement};
+use crate::{Diagnostic, Diagnostics, Time, limits};
+
+type Parse<T> = Result<T, Diagnostic>;
+
+/// All that could be read of a text.
+#[derive(Default)]
+pub(crate) struct Document {
+    pub entries: Vec<Entry>,
+    pub mentions: Mentions,
+    pub errors: Diagnostics,
+    pub warnings: Diagnostics,
+}
+
+/// Reads the statements of one stretch of a line into a [`Document`].
+struct Parser<'a> {
+    cursor: Cursor<'a>,
+    document: &'a mut Document,
+}
+
+/// Fails only if the text is too long to look at.
+pub(crate) fn document(source: &Source) -> Parse<Document> {
+    if source.text().len() > limits::SOURCE_BYTES {
+        let title = format!("the text is longer than {} MiB", limits::SOURCE_BYTES >> 20);
+        let help = "shorten it with ranges such as `rounds 1..=7:` and with `repeat`";
+        return Err(source.error(Span::at(0), title, help));
+    }
+    let mut document = Document::default();
+    let mut after_blank_line = false;
+    for line in source.lines() {
+        let first = document.entries.len();
+        let (stretches, remark) = lines::split(source, line);
+        for stretch in stretches {
+            Parser { cursor: Cursor::new(source, stretch), document: &mut document }.statements();
+        }
+        if document.errors.overflowed() {
+            document.entries.push(Statement::Broken(None).into());
+            break;
+        }
+        if remark.is_some() && document.entries.len() == first {
+            document.entries.push(Entry::default());
+        }
+        let on_line = &mut document.entries[first..];
+        if let Some(entry) = on_line.first_mut() {
+            entry.after_blank_line = after_blank_line;
+        }
+        if let Some(entry) = on_line.last_mut() {
+            entry.remark = remark;
+        }
+        after_blank_line = on_line.is_empty();
+    }
+    Ok(document)
+}
+
+/// Reads a text that is just a time.
+pub(crate) fn time(source: &Source) -> Parse<Time> {
+    let mut cursor = Cursor::new(source, Span { start: 0, end: source.text().len() });
+    let time = cursor.time()?;
+    if cursor.is_done() { Ok(time) } else { Err(cursor.expected("nothing more", "remove this")) }
+}
+
+impl Parser<'_> {
+    fn report(&mut self, error: Diagnostic) {
+        self.document.errors.push(error);
+    }
+
+    fn is_done(&self) -> bool {
+        self.cursor.is_done() || self.document.errors.overflowed()
+    }
+}

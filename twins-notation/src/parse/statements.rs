@@ -1,0 +1,223 @@
+//! The lines of the header, the heads of rounds, and the ending.
+
+use super::items::ITEM_KEYWORDS;
+use super::{Parse, Parser};
+use crate::diagnostic::shorten;
+use crate::syntax::{Entry, Rounds, Statement};
+use crate::{Expectation, Heal, Mention, did_you_mean, names};
+
+pub(super) const STATEMENT_KEYWORDS: &[&str] = &[
+    "protocol", "nodes", "inputs", "input", "delay", "seed", "round", "rounds", "view", "views",
+    "repeat", "heal", "expect",
+];
+
+const ROUND_WORDS: &[&str] = &["round", "rounds", "view", "views"];
+
+impl Parser<'_> {
+    pub(super) fn statements(&mut self) {
+        loop {
+            self.cursor.skip_separators();
+            if self.is_done() {
+                return;
+            }
+            let entry = self.entry();
+            self.document.entries.push(entry);
+        }
+    }
+
+    fn entry(&mut self) -> Entry {
+        let start = self.cursor.offset();
+        let written = self.cursor.keyword().filter(|word| STATEMENT_KEYWORDS.contains(word));
+        let keyword = if let Some(keyword) = written {
+            self.cursor.advance(keyword.len());
+            written
+        } else if self.sees_stray_word() {
+            self.misspelt_keyword()
+        } else {
+            let items = Statement::Items(self.items());
+            return Entry { span: self.cursor.since(start), ..items.into() };
+        };
+        let outcome = keyword.map_or(Ok(Statement::Broken(None)), |word| self.head(word, start));
+        let span = self.cursor.since(start);
+        let mut statement = outcome.unwrap_or_else(|error| {
+            // After a guess at the keyword, a second error would only show the guess to be wrong.
+            if written.is_some() {
+                self.report(error);
+            }
+            match keyword {
+                Some(word) if ROUND_WORDS.contains(&word) => Statement::Round(None, Vec::new()),
+                _ => Statement::Broken(written),
+            }
+        });
+        match &mut statement {
+            Statement::Round(rounds, items) => {
+                self.colon(rounds.is_some());
+                *items = self.items();
+            }
+            Statement::Broken(_) => self.cursor.skip_rest(),
+            _ => self.finish_statement(),
+        }
+        Entry { span, ..statement.into() }
+    }
+
+    /// Whether a word is ahead that can begin neither a statement nor an item.
+    fn sees_stray_word(&self) -> bool {
+        let mut probe = self.cursor;
+        let is_plain_word = self.cursor.keyword().is_none()
+            && probe.name().is_ok_and(|name| {
+                name.primes == 0
+                    && !name.underlined
+                    && name.base.chars().count() > 2
+                    && !names::is_partition_name(&name.base)
+            });
+        is_plain_word && !probe.sees_arrow() && !probe.sees(&["@", "_{", "="])
+    }
+
+    /// Reports a stray word, and gives the statement keyword that was probably meant.
+    fn misspelt_keyword(&mut self) -> Option<&'static str> {
+        let start = self.cursor.offset();
+        let (word, length) = self.cursor.spelt_word();
+        // In `round1:`, only the space is missing.
+        let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
+        let guess = did_you_mean(stem, STATEMENT_KEYWORDS.iter().chain(ITEM_KEYWORDS).copied());
+        let help = match guess {
+            Some(keyword) => format!("did you mean `{keyword}`?"),
+            None => "a line begins with a keyword such as `nodes`, `round` or `expect`, \
+                     a partition or an arrow; a comment begins with `//`"
+                .to_owned(),
+        };
+        self.cursor.advance(length);
+        let title = format!("unknown keyword `{}`", shorten(&word));
+        self.report(self.cursor.error_since(start, title, help));
+        guess.filter(|keyword| STATEMENT_KEYWORDS.contains(keyword))
+    }
+
+    /// Refuses anything but another statement on the rest of the line.
+    fn finish_statement(&mut self) {
+        self.cursor.skip_separators();
+        let next_begins = self.cursor.keyword().is_some_and(|k| STATEMENT_KEYWORDS.contains(&k));
+        if !self.cursor.is_done() && !next_begins {
+            let help = "remove this, or move it to a line of its own; a comment begins with `//`";
+            self.report(self.cursor.expected("the end of the line", help));
+            self.cursor.skip_rest();
+        }
+    }
+
+    /// Reads the colon of a round. After a head that was not `readable`, skips ahead to it.
+    fn colon(&mut self, readable: bool) {
+        if !readable {
+            let rest = self.cursor.rest();
+            self.cursor.advance(rest.find(':').map_or(rest.len(), |colon| colon + 1));
+        } else if let Err(error) =
+            self.cursor.require(&[":"], "write `round 3:` or `rounds 1..=7:`")
+        {
+            self.report(error);
+            if self.cursor.rest().contains(':') && self.cursor.keyword().is_none() {
+                self.colon(false);
+            }
+        }
+    }
+
+    /// Reads what follows `keyword`, which began at `start`.
+    fn head(&mut self, keyword: &str, start: usize) -> Parse<Statement> {
+        Ok(match keyword {
+            "protocol" => Statement::Protocol(self.protocol()?),
+            "nodes" => Statement::Nodes(self.name_list("`(`", "write `nodes (A, A′, B, C, D)`")?),
+            "input" | "inputs" => self.inputs()?,
+            "delay" => Statement::Delay(self.cursor.time()?),
+            "seed" => Statement::Seed(self.cursor.number("a number", "write `seed 7`")?),
+            "repeat" => self.repeat()?,
+            "heal" => Statement::Heal(self.heal()?),
+            "expect" => Statement::Expect(self.expectation()?),
+            _ => Statement::Round(Some(self.rounds(keyword.starts_with('v'), start)?), Vec::new()),
+        })
+    }
+
+    fn protocol(&mut self) -> Parse<String> {
+        let help = "write `protocol fast-hotstuff`";
+        let start = self.cursor.offset();
+        let name = self.cursor.hyphenated("the name of a protocol", help)?;
+        if !names::is_protocol_name(&name) {
+            return Err(self.cursor.error_since(start, "this cannot name a protocol", help));
+        }
+        let normal = name.to_lowercase().replace('_', "-");
+        let mention = Mention::new(normal, self.cursor.source, self.cursor.since(start));
+        self.document.mentions.protocol.get_or_insert(mention);
+        Ok(name)
+    }
+
+    fn inputs(&mut self) -> Parse<Statement> {
+        let mut inputs = Vec::new();
+        while inputs.is_empty() || self.cursor.list_continues() {
+            let name = self.cursor.name()?;
+            self.cursor.require(&["="], "write `inputs D = v1, D′ = v2`")?;
+            inputs.push((name, self.cursor.value()?));
+        }
+        Ok(Statement::Inputs(inputs))
+    }
+
+    /// Reads `3`, `1..=7` or `1-7`.
+    fn rounds(&mut self, called_views: bool, start: usize) -> Parse<Rounds> {
+        let help = "write `round 3`, `rounds 1..=7` or `rounds 1-7`";
+        let first = self.cursor.number("the number of a round", help)?;
+        let mut last = first;
+        if self.cursor.eat(&["..=", "--", "-", "–"]) {
+            last = self.cursor.number("the number of the last round", help)?;
+        } else if self.cursor.eat(&["...", "..", "…"]) {
+            last = self.cursor.number("the number of the last round", help)?;
+            let help = format!("write `{first}..={last}` to include round {last}");
+            return Err(self.cursor.error_since(start, "a range of rounds needs `..=`", help));
+        }
+        Ok(Rounds { called_views, range: first..=last, span: self.cursor.since(start) })
+    }
+
+    fn repeat(&mut self) -> Parse<Statement> {
+        let help = "write `repeat rounds 2..=3, 10 times`";
+        let start = self.cursor.offset();
+        let called_views = self.cursor.word().starts_with(['v', 'V']);
+        if !self.cursor.eat_word(ROUND_WORDS) {
+            return Err(self.cursor.expected("`rounds`", help));
+        }
+        let rounds = self.rounds(called_views, start)?;
+        self.cursor.eat(&[","]);
+        let times = self.cursor.number("the number of copies", help)?;
+        if !self.cursor.eat_word(&["times", "time"]) {
+            return Err(self.cursor.expected("`times`", help));
+        }
+        Ok(Statement::Repeat(rounds, times))
+    }
+
+    fn heal(&mut self) -> Parse<Heal> {
+        let help = "write `heal` or `heal for 8 rounds`";
+        if !self.cursor.eat_word(&["for"]) {
+            if self.cursor.is_done() || self.cursor.keyword().is_some() || self.cursor.sees(&[","])
+            {
+                return Ok(Heal::default());
+            }
+            return Err(self.cursor.expected("`for`", help));
+        }
+        let rounds = self.cursor.number("a number of rounds", help)?;
+        if !self.cursor.eat_word(ROUND_WORDS) {
+            return Err(self.cursor.expected("`rounds`", help));
+        }
+        Ok(Heal::lasting(rounds))
+    }
+
+    fn expectation(&mut self) -> Parse<Expectation> {
+        use Expectation::{LivenessViolation, NoCommits, Safe, SafetyViolation};
+        for expectation in [Safe, SafetyViolation, LivenessViolation, NoCommits] {
+            let mut probe = self.cursor;
+            if expectation.to_string().split(' ').all(|word| probe.eat_word(&[word])) {
+                self.cursor = probe;
+                return Ok(expectation);
+            }
+        }
+        let help = "write `safe`, `safety violation`, `liveness violation` or `no commits`";
+        if self.cursor.is_done() {
+            return Err(self.cursor.expected("an outcome", help));
+        }
+        let start = self.cursor.offset();
+        self.cursor.advance(self.cursor.rest().trim_end().len());
+        Err(self.cursor.error_since(start, "unknown outcome", help))
+    }
+}

@@ -1,0 +1,125 @@
+//! Chooses the syntax that says what a script holds.
+
+use crate::source::Span;
+use crate::syntax::{
+    Arrow, End, Entry, Group, Item, ItemKind, Links, Name, Remark, Rounds, Statement,
+};
+use crate::{Cast, Effect, InstanceId, InstanceSet, NodeSet, Round, Rule, Script, Shape, Stage};
+
+pub(super) fn script(script: &Script) -> Vec<Entry> {
+    let cast = &script.cast;
+    let inputs: Vec<_> =
+        script.inputs.iter().map(|(&id, value)| (name(cast, id), value.clone())).collect();
+    let header = [
+        script.protocol.clone().map(Statement::Protocol),
+        Some(Statement::Nodes(names(cast, cast.instances(), NodeSet::EMPTY))),
+        (!inputs.is_empty()).then_some(Statement::Inputs(inputs)),
+        script.delay.map(Statement::Delay),
+        script.seed.map(Statement::Seed),
+    ];
+    let ending = (script.repeats.iter())
+        .map(|repeat| Statement::Repeat(rounds(&repeat.rounds), repeat.times))
+        .chain(script.heal.map(Statement::Heal))
+        .chain(script.expectations.iter().copied().map(Statement::Expect));
+
+    let mut entries: Vec<Entry> = narration(&script.narration).collect();
+    entries.extend(header.into_iter().flatten().map(Entry::from));
+    for each in &script.stages {
+        entries.extend(narration(&each.narration));
+        entries.extend(stage(each, cast).into_iter().map(Entry::from));
+    }
+    entries.extend(ending.map(Entry::from));
+    entries
+}
+
+fn narration(lines: &[String]) -> impl Iterator<Item = Entry> {
+    let remarks = lines.iter().cloned().map(Remark::Narration);
+    remarks.map(|remark| Entry { remark: Some(remark), ..Entry::default() })
+}
+
+fn rounds(range: &std::ops::RangeInclusive<Round>) -> Rounds {
+    Rounds { called_views: false, range: range.clone(), span: Span::default() }
+}
+
+/// A round of just leaders and partitions takes one line; any other, a line for each thought.
+fn stage(stage: &Stage, cast: &Cast) -> Vec<Statement> {
+    let share_line = |left: &Rule, right: &Rule| match (left.effect, right.effect) {
+        (Effect::Replace, Effect::Replace) => left.kinds == right.kinds,
+        _ => is_partition(left) && is_partition(right),
+    };
+    let mut lines: Vec<Vec<Item>> = Vec::new();
+    lines.extend(leaders(stage, cast).map(|item| vec![item]));
+    lines.extend(stage.rules.chunk_by(share_line).map(|rules| line(rules, cast, stage.leaders)));
+    lines.extend(stage.faults.iter().map(|fault| {
+        let victim = End { group: Group::One(name(cast, fault.instance)), at: fault.at };
+        vec![ItemKind::Fault(fault.kind, vec![victim]).into()]
+    }));
+
+    let head = |items| Statement::Round(Some(rounds(&stage.rounds)), items);
+    if stage.faults.is_empty() && stage.rules.iter().all(is_partition) {
+        vec![head(lines.into_iter().flatten().collect())]
+    } else {
+        std::iter::once(head(Vec::new())).chain(lines.into_iter().map(Statement::Items)).collect()
+    }
+}
+
+fn is_partition(rule: &Rule) -> bool {
+    rule.is_plain() && matches!(rule.shape, Shape::Partition(_))
+}
+
+/// The `leader` item, unless the underlines in the partitions say it all.
+fn leaders(stage: &Stage, cast: &Cast) -> Option<Item> {
+    let partitions = stage.rules.iter().filter(|rule| is_partition(rule));
+    let members = partitions.fold(InstanceSet::EMPTY, |all, rule| all | rule.shape.members());
+    if !stage.leaders.is_empty() && (stage.leaders - cast.nodes_of(members)).is_empty() {
+        return None;
+    }
+    let original = |node| Name { base: cast.node_name(node).to_owned(), ..Name::default() };
+    Some(ItemKind::Leaders(stage.leaders.iter().map(original).collect()).into())
+}
+
+/// The items for rules that can share a line.
+pub(super) fn line(rules: &[Rule], cast: &Cast, leaders: NodeSet) -> Vec<Item> {
+    let replacing = rules.first().filter(|rule| rule.effect == Effect::Replace);
+    let on = replacing.map(|rule| ItemKind::On(rule.kinds.clone()));
+    let items = rules.iter().map(|rule| match rule.effect {
+        Effect::Replace if rule.shape.members().is_empty() => ItemKind::None,
+        Effect::Replace => ItemKind::Links(links(rule, &[], cast, NodeSet::EMPTY)),
+        Effect::Open => ItemKind::Links(links(rule, &rule.kinds, cast, leaders)),
+        Effect::Drop => ItemKind::Drop(links(rule, &rule.kinds, cast, NodeSet::EMPTY)),
+    });
+    on.into_iter().chain(items).map(Item::from).collect()
+}
+
+fn links(rule: &Rule, label: &[String], cast: &Cast, leaders: NodeSet) -> Links {
+    match rule.shape {
+        Shape::Partition(members) => {
+            Links::Partition(None, Group::Braces(names(cast, members, leaders)))
+        }
+        Shape::OneWay(from, to) | Shape::TwoWay(from, to) => Links::Arrow(Arrow {
+            from: End { group: group(cast, from), at: rule.timing.leave },
+            kinds: label.to_vec(),
+            two_way: matches!(rule.shape, Shape::TwoWay(..)),
+            to: End { group: group(cast, to), at: rule.timing.arrive },
+            after: rule.timing.after,
+        }),
+    }
+}
+
+fn group(cast: &Cast, members: InstanceSet) -> Group {
+    match members.first() {
+        Some(only) if members.len() == 1 => Group::One(name(cast, only)),
+        _ if members == cast.instances() => Group::Everyone,
+        _ => Group::Set(names(cast, members, NodeSet::EMPTY)),
+    }
+}
+
+fn names(cast: &Cast, members: InstanceSet, leaders: NodeSet) -> Vec<Name> {
+    let marked = |id| Name { underlined: leaders.contains(cast.node_of(id)), ..name(cast, id) };
+    members.iter().map(marked).collect()
+}
+
+fn name(cast: &Cast, id: InstanceId) -> Name {
+    let base = cast.node_name(cast.node_of(id)).to_owned();
+    Name { base, primes: cast.primes(id), ..Name::default() }
+}
