@@ -1,1 +1,29 @@
-//! The deterministic executor and the checkers of Twins.
+//! The deterministic executor and the checkers of Twins. Use it through the `twins-bft` package.
+//!
+//! A [`Protocol`] is a state machine that acts through a [`Context`]. An [`Engine`] runs one copy of
+//! it for each instance of a scenario and returns a [`Run`]: trace, commits and verdict.
+
+mod block;
+mod check;
+mod context;
+mod crypto;
+mod engine;
+mod executor;
+mod host;
+mod protocol;
+mod run;
+mod schedule;
+mod scripted;
+mod spec;
+pub mod trace;
+
+pub use block::Block;
+pub use check::{Conflict, Notice, Verdict};
+pub use context::Context;
+pub use crypto::{Certificate, Scheme, Signature, Tally};
+pub use engine::{Engine, Execution, run};
+pub use executor::Ending;
+pub use protocol::{Message, Protocol, Timer};
+pub use run::{Error, History, Run};
+pub use spec::{Committee, Spec};
+pub use twins_notation::{NodeId, NodeSet, Round, Time};

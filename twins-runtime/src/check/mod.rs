@@ -1,0 +1,62 @@
+//! The checkers. They stand outside the protocol, and look at the identities that have no twin.
+
+mod notice;
+mod safety;
+
+use std::fmt;
+
+use twins_notation::Round;
+
+pub use notice::Notice;
+pub use safety::Conflict;
+pub(crate) use safety::Safety;
+
+use crate::Ending;
+
+/// What a run shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// No violation was found.
+    Safe,
+    /// Two honest nodes, or one at two moments, committed different blocks at one height.
+    SafetyViolation,
+    /// No decision came although the network allowed one.
+    LivenessViolation,
+    /// A replica failed or the event budget ran out, before any violation.
+    Inconclusive,
+}
+
+/// As in JSON: `safe`, `safety-violation`, `liveness-violation`, `inconclusive`.
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Safe => "safe",
+            Self::SafetyViolation => "safety-violation",
+            Self::LivenessViolation => "liveness-violation",
+            Self::Inconclusive => "inconclusive",
+        })
+    }
+}
+
+/// What is known of a run without a trace.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) forked: bool,
+    pub(crate) ending: Option<Ending>,
+    /// The highest round that any instance entered, up to the last that ran.
+    pub last_round_reached: Round,
+}
+
+impl Outcome {
+    /// The verdict.
+    pub fn verdict(&self) -> Verdict {
+        if self.forked {
+            Verdict::SafetyViolation
+        } else if self.ending.as_ref().is_none_or(Ending::is_abrupt) {
+            Verdict::Inconclusive
+        } else {
+            Verdict::Safe
+        }
+    }
+}

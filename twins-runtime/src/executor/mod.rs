@@ -1,0 +1,167 @@
+//! The discrete-event loop.
+
+mod ending;
+mod network;
+mod panics;
+mod routing;
+mod seat;
+mod timers;
+mod world;
+
+use std::hash::{Hash, Hasher};
+
+use twins_notation::{InstanceId, InstanceSet, Time};
+
+pub use ending::Ending;
+pub(crate) use world::{Env, World};
+
+use crate::check::Outcome;
+use crate::host::Host;
+use crate::schedule::Schedule;
+use crate::trace::{DropCause, EventKind, Recorder};
+use crate::{Context, Scheme};
+
+/// An executor with its protocol's types erased. Pass every call of a run the same schedule.
+pub trait Machine {
+    /// Begins a new run.
+    fn reset(&mut self, schedule: &dyn Schedule);
+
+    /// Handles the next event, and says whether the run goes on.
+    fn step(&mut self, schedule: &dyn Schedule) -> bool;
+
+    /// Runs to the end.
+    fn finish(&mut self, schedule: &dyn Schedule) {
+        while self.step(schedule) {}
+    }
+
+    /// What the checkers have seen.
+    fn outcome(&self, schedule: &dyn Schedule) -> Outcome;
+
+    /// The recorder, if the run is traced. It is put in after [`Machine::reset`].
+    fn recorder(&mut self) -> &mut Option<Box<Recorder>>;
+}
+
+/// The whole state of a run: the replicas, and the world around them.
+pub(crate) struct Executor<H: Host> {
+    host: H,
+    replicas: Vec<Option<H::Replica>>,
+    world: World<H::Message>,
+}
+
+/// Where the next event comes from. At one moment, they go in this order: so a message that takes
+/// exactly Δ beats a timer of Δ.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Source {
+    Fault,
+    Message,
+    Timer,
+}
+
+impl<H: Host> Executor<H> {
+    pub(crate) fn new(host: H, scheme: Scheme) -> Self {
+        Self { host, replicas: Vec::new(), world: World::new(scheme) }
+    }
+
+    fn next_event(world: &World<H::Message>, env: Env<'_>) -> Option<(Time, Source)> {
+        let fault = world.next_fault(env).map(|(at, _)| (at, Source::Fault));
+        let message = world.network.next_arrival().map(|at| (at, Source::Message));
+        let timer = world.timers.next_due().map(|at| (at, Source::Timer));
+        let earlier = |one: Option<_>, other| one.min(other).or(one).or(other);
+        earlier(earlier(fault, message), timer).filter(|&(at, _)| at <= world.stalls_at(env))
+    }
+
+    fn advance(&mut self, schedule: &dyn Schedule) {
+        let Self { host, replicas, world } = self;
+        let env = Env::new(host.spec(), schedule);
+        if world.highest == 0 {
+            return world.reach_round(env, env.frame.first);
+        }
+        if let Some(instance) = world.starting.first() {
+            world.start(env, instance);
+            return act(world, env, instance, |ctx| {
+                replicas[instance.index()] = Some(host.start(ctx))
+            });
+        }
+        let Some((now, source)) = Self::next_event(world, env) else {
+            return world.heal_or_end(env);
+        };
+        world.now = now;
+        match source {
+            Source::Fault => world.strike_next_fault(env),
+            Source::Message => {
+                let Some((flight, to)) = world.network.take() else { return };
+                let message = flight.id;
+                if let Some(replica) = &mut replicas[to.index()] {
+                    world.record_trigger(to, EventKind::Received { message });
+                    let from = env.frame.cast.node_of(flight.from);
+                    act(world, env, to, |ctx| host.on_message(replica, ctx, from, &flight.message));
+                } else {
+                    let cause = DropCause::ReceiverDown;
+                    world.record_trigger(
+                        flight.from,
+                        EventKind::Dropped { message, to: to.into(), cause, held: false },
+                    );
+                }
+                world.network.put_back(flight);
+            }
+            Source::Timer => {
+                let Some((instance, timer)) = world.timers.take() else { return };
+                let Some(replica) = &mut replicas[instance.index()] else { return };
+                world.record_trigger(instance, EventKind::TimerFired { timer });
+                act(world, env, instance, |ctx| host.on_timer(replica, ctx, timer));
+            }
+        }
+    }
+}
+
+/// Lets a replica handle an event. If it panics, the run ends.
+fn act<M: crate::Message>(
+    world: &mut World<M>,
+    env: Env<'_>,
+    instance: InstanceId,
+    handler: impl FnOnce(&mut Context<'_, M>),
+) {
+    match panics::catch(|| handler(&mut Context { world, env, instance })) {
+        Ok(()) => world.spend_event(),
+        Err(cause) => world.fail(instance, cause),
+    }
+}
+
+impl<H: Host> Machine for Executor<H> {
+    fn reset(&mut self, schedule: &dyn Schedule) {
+        self.replicas.clear();
+        self.replicas.resize_with(schedule.frame().cast.instances().len(), || None);
+        self.world.reset(schedule);
+    }
+
+    fn step(&mut self, schedule: &dyn Schedule) -> bool {
+        if self.world.ending.is_none() {
+            self.advance(schedule);
+            for instance in std::mem::replace(&mut self.world.struck, InstanceSet::EMPTY).iter() {
+                self.replicas[instance.index()] = None;
+            }
+        }
+        self.world.ending.is_none()
+    }
+
+    fn outcome(&self, schedule: &dyn Schedule) -> Outcome {
+        self.world.outcome(Env::new(self.host.spec(), schedule))
+    }
+
+    fn recorder(&mut self) -> &mut Option<Box<Recorder>> {
+        &mut self.world.recorder
+    }
+}
+
+impl<H: Host<Replica: Clone> + Clone> Clone for Executor<H> {
+    fn clone(&self) -> Self {
+        Self { host: self.host.clone(), replicas: self.replicas.clone(), world: self.world.clone() }
+    }
+}
+
+/// Executors that hash alike have the same future under the same schedule.
+impl<H: Host<Replica: Hash, Message: Hash>> Hash for Executor<H> {
+    fn hash<S: Hasher>(&self, state: &mut S) {
+        (&self.replicas, &self.world).hash(state);
+    }
+}

@@ -1,0 +1,117 @@
+//! Messages on their way, in the order in which they arrive.
+
+use std::collections::VecDeque;
+use std::hash::{Hash, Hasher};
+
+use twins_notation::{InstanceId, InstanceSet, Time};
+
+use crate::trace::MessageRef;
+
+/// One message, for all the receivers that it reaches at one moment.
+#[derive(Clone)]
+pub(crate) struct Flight<M> {
+    pub(super) arrival: Time,
+    pub(super) from: InstanceId,
+    pub(super) to: InstanceSet,
+    pub(super) message: M,
+    /// Its place in the trace, if there is one.
+    pub(super) id: MessageRef,
+}
+
+#[derive(Clone)]
+pub(crate) struct Network<M> {
+    /// By arrival, then in send order.
+    flights: VecDeque<Flight<M>>,
+    /// What the script blocked, kept for when the network heals.
+    held: Vec<Flight<M>>,
+    shuffle: Option<SplitMix>,
+}
+
+impl<M> Network<M> {
+    pub(super) fn new() -> Self {
+        Self { flights: VecDeque::new(), held: Vec::new(), shuffle: None }
+    }
+
+    pub(super) fn reset(&mut self, seed: Option<u64>) {
+        self.flights.clear();
+        self.held.clear();
+        self.shuffle = seed.map(SplitMix);
+    }
+
+    pub(super) fn launch(&mut self, flight: Flight<M>) {
+        if self.flights.back().is_none_or(|last| last.arrival <= flight.arrival) {
+            self.flights.push_back(flight);
+        } else {
+            let place = self.flights.partition_point(|other| other.arrival <= flight.arrival);
+            self.flights.insert(place, flight);
+        }
+    }
+
+    pub(super) fn hold(&mut self, flight: Flight<M>) {
+        self.held.push(flight);
+    }
+
+    /// Lets everything that was held arrive at `arrival`, and says how many deliveries that makes.
+    pub(super) fn release(&mut self, arrival: Time) -> usize {
+        let deliveries = self.held.iter().map(|flight| flight.to.len()).sum();
+        for flight in std::mem::take(&mut self.held) {
+            self.launch(Flight { arrival, ..flight });
+        }
+        deliveries
+    }
+
+    pub(super) fn next_arrival(&self) -> Option<Time> {
+        self.flights.front().map(|flight| flight.arrival)
+    }
+
+    /// Takes out the next message, and strikes off one of its receivers. Under a seed, each of the
+    /// deliveries that are due is as likely as any other.
+    pub(super) fn take(&mut self) -> Option<(Flight<M>, InstanceId)> {
+        let mut receiver = 0;
+        if let Some(random) = &mut self.shuffle {
+            let now = self.flights.front()?.arrival;
+            let due = self.flights.iter().take_while(|flight| flight.arrival == now);
+            receiver = random.below(due.map(|flight| flight.to.len()).sum());
+            let mut index = 0;
+            while let Some(rest) = receiver.checked_sub(self.flights[index].to.len()) {
+                (index, receiver) = (index + 1, rest);
+            }
+            self.flights.swap(0, index);
+        }
+        let mut flight = self.flights.pop_front()?;
+        let to = flight.to.iter().nth(receiver)?;
+        flight.to.remove(to);
+        Some((flight, to))
+    }
+
+    /// Returns a message that was taken out, if it has receivers left.
+    pub(super) fn put_back(&mut self, flight: Flight<M>) {
+        if !flight.to.is_empty() {
+            self.flights.push_front(flight);
+        }
+    }
+}
+
+impl<M: Hash> Network<M> {
+    /// Hashes times as distances from `now`, so that states which differ only in the clock merge.
+    pub(super) fn hash_at(&self, now: Time, state: &mut impl Hasher) {
+        (self.flights.len(), self.held.len(), &self.shuffle).hash(state);
+        for flight in self.flights.iter().chain(&self.held) {
+            (flight.arrival - now, flight.from, flight.to, &flight.message).hash(state);
+        }
+    }
+}
+
+/// SplitMix64, written out because a stored `seed` must mean the same order in every release, and
+/// because its state is one word to clone and hash.
+#[derive(Clone, Hash)]
+struct SplitMix(u64);
+
+impl SplitMix {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((u128::from(mixed ^ (mixed >> 31)) * bound as u128) >> 64) as usize
+    }
+}

@@ -1,0 +1,78 @@
+//! Applies a round's links to a message.
+
+use twins_notation::{InstanceId, InstanceSet, Round, Time};
+
+use super::network::Flight;
+use super::{Env, World};
+use crate::Message;
+use crate::trace::{DropCause, EventKind, MessageRef};
+
+impl<M: Message> World<M> {
+    /// Filters `message` by the links of the round it belongs to, wherever `from` has got to.
+    pub(crate) fn send(&mut self, env: Env<'_>, from: InstanceId, to: InstanceSet, message: M) {
+        let Some(kind) = env.spec.kinds.iter().position(|&kind| kind == message.kind()) else {
+            return self
+                .fail(from, format!("sent a message of the undeclared kind `{}`", message.kind()));
+        };
+        if to.is_empty() {
+            return;
+        }
+        // Nothing escapes the filter by naming a round before the first.
+        let round = message.round().max(env.frame.first);
+        let (open, cause) = if round > self.last {
+            (InstanceSet::EMPTY, DropCause::AfterLastRound)
+        } else {
+            (to & self.reach(env, round, kind, from), DropCause::Link)
+        };
+        let mut id = MessageRef(0);
+        self.record(from, |trace| {
+            id = trace.message(from, to, round, &message);
+            EventKind::Sent { message: id }
+        });
+
+        let mut flight = Flight { arrival: Time::ZERO, from, to: to - open, message, id };
+        if !flight.to.is_empty() {
+            let held = self.will_heal(env);
+            self.record(from, |_| EventKind::Dropped { message: id, to: flight.to, cause, held });
+            if held {
+                self.network.hold(flight.clone());
+            }
+        }
+        flight.to = open;
+        while let Some(first) = flight.to.first() {
+            let arrival = |to| self.arrival(env, round, kind, from, to);
+            flight.arrival = arrival(first);
+            let together = |&to: &InstanceId| arrival(to) == flight.arrival;
+            if !env.frame.timed || flight.to.iter().all(|to| together(&to)) {
+                return self.network.launch(flight);
+            }
+            let to = flight.to.iter().filter(together).collect();
+            self.network.launch(Flight { to, ..flight.clone() });
+            flight.to = flight.to - to;
+        }
+    }
+
+    fn reach(&self, env: Env<'_>, round: Round, kind: usize, from: InstanceId) -> InstanceSet {
+        match self.healed {
+            Some(_) => env.frame.cast.instances(),
+            None => env.schedule.reach(round, kind, from),
+        }
+    }
+
+    fn arrival(
+        &self,
+        env: Env<'_>,
+        round: Round,
+        kind: usize,
+        from: InstanceId,
+        to: InstanceId,
+    ) -> Time {
+        match self.healed {
+            Some(_) => self.now + env.healed_delay(),
+            None if env.frame.timed => {
+                env.schedule.timing(round, kind, from, to).arrival(self.now, env.frame.delay)
+            }
+            None => self.now + env.frame.delay,
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! Everything in a run but the replicas: clock, rounds, faults and the end.
+
+use std::hash::{Hash, Hasher};
+
+use twins_notation::{Fault, FaultKind, InstanceId, InstanceSet, NodeSet, Round, Time};
+
+use super::network::Network;
+use super::seat::Seat;
+use super::timers::Timers;
+use super::{Ending, panics};
+use crate::check::{Outcome, Safety};
+use crate::crypto::Keys;
+use crate::schedule::{Frame, Schedule};
+use crate::trace::{EventKind, Recorder};
+use crate::{Block, Committee, Message, Scheme, Spec, Timer};
+
+/// The events that may pass without any instance entering a new round.
+const EVENT_BUDGET: u64 = 1_000_000;
+
+/// The longest chain of slow messages that a round is expected to need.
+const HOPS: u64 = 16;
+
+/// What a run reads and never changes.
+#[derive(Clone, Copy)]
+pub(crate) struct Env<'a> {
+    pub(crate) spec: &'a Spec,
+    pub(crate) schedule: &'a dyn Schedule,
+    pub(crate) frame: &'a Frame,
+}
+
+impl<'a> Env<'a> {
+    #[inline]
+    pub(super) fn new(spec: &'a Spec, schedule: &'a dyn Schedule) -> Self {
+        Self { spec, schedule, frame: schedule.frame() }
+    }
+
+    #[inline]
+    pub(crate) fn committee(self) -> Committee {
+        self.spec.committee(self.frame.cast.nodes().len())
+    }
+
+    pub(super) fn healed_delay(self) -> Time {
+        self.frame.delay.min(Time::DELTA)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct World<M> {
+    pub(crate) now: Time,
+    pub(crate) network: Network<M>,
+    pub(crate) timers: Timers,
+    pub(crate) seats: Vec<Seat>,
+    pub(crate) keys: Keys,
+    /// The instances that are running.
+    pub(crate) up: InstanceSet,
+    /// The instances that start before anything else happens.
+    pub(super) starting: InstanceSet,
+    /// The instances that went down in this step, whose replicas are still to be dropped.
+    pub(super) struck: InstanceSet,
+    /// The highest round that any instance has entered, or 0 before the run begins.
+    pub(super) highest: Round,
+    /// The last round to run. Healing moves it.
+    pub(super) last: Round,
+    /// Once the network has healed: the last round that keeps its scripted leader.
+    pub(super) healed: Option<Round>,
+    pub(super) ending: Option<Ending>,
+    pub(super) recorder: Option<Box<Recorder>>,
+    /// How many of the frame's timed faults have struck.
+    faults_struck: usize,
+    /// When an instance last entered a new round.
+    progress: Time,
+    horizon: Time,
+    budget: u64,
+    safety: Safety,
+}
+
+impl<M: Message> World<M> {
+    pub(super) fn new(scheme: Scheme) -> Self {
+        panics::install_hook();
+        Self {
+            now: Time::ZERO,
+            network: Network::new(),
+            timers: Timers::default(),
+            seats: Vec::new(),
+            keys: Keys::new(scheme),
+            up: InstanceSet::EMPTY,
+            starting: InstanceSet::EMPTY,
+            struck: InstanceSet::EMPTY,
+            highest: 0,
+            last: 0,
+            healed: None,
+            ending: None,
+            recorder: None,
+            faults_struck: 0,
+            progress: Time::ZERO,
+            horizon: Time::ZERO,
+            budget: EVENT_BUDGET,
+            safety: Safety::default(),
+        }
+    }
+
+    /// Begins a new run, keeping the allocations of the last.
+    pub(super) fn reset(&mut self, schedule: &dyn Schedule) {
+        let frame = schedule.frame();
+        self.network.reset(schedule.seed());
+        self.timers.clear();
+        self.safety.clear();
+        self.seats.clear();
+        self.seats.resize(frame.cast.instances().len(), Seat::default());
+        (self.now, self.progress, self.horizon) = (Time::ZERO, Time::ZERO, frame.horizon);
+        (self.up, self.starting) = (InstanceSet::EMPTY, frame.cast.instances());
+        (self.highest, self.last, self.healed) = (0, frame.last, None);
+        (self.faults_struck, self.budget) = (0, EVENT_BUDGET);
+        (self.ending, self.recorder) = (None, None);
+    }
+
+    pub(crate) fn leaders(&self, env: Env<'_>, round: Round) -> NodeSet {
+        let frame = env.frame;
+        if round < frame.first {
+            NodeSet::EMPTY
+        } else if round <= self.healed.unwrap_or(frame.last) {
+            env.schedule.leaders(round)
+        } else if frame.heal.is_some() {
+            let turn = (round - frame.first) % frame.healers.len() as u64;
+            frame.healers.iter().skip(turn as usize).take(1).collect()
+        } else {
+            NodeSet::EMPTY
+        }
+    }
+
+    pub(super) fn start(&mut self, env: Env<'_>, instance: InstanceId) {
+        self.starting.remove(instance);
+        self.up.insert(instance);
+        self.seats[instance.index()].start();
+        let restarted = self.recorder.as_mut().is_some_and(|trace| trace.start(instance));
+        self.record_trigger_in(instance, env.frame.first, EventKind::Started { restarted });
+        self.enter(env, instance, env.frame.first);
+    }
+
+    pub(crate) fn enter(&mut self, env: Env<'_>, instance: InstanceId, round: Round) {
+        let seat = &mut self.seats[instance.index()];
+        let before = seat.round;
+        if round == before {
+            return;
+        }
+        if seat.enter(round) && before <= self.last {
+            self.progress = self.now;
+            self.budget = self.budget.max(EVENT_BUDGET);
+        }
+        self.record(instance, |_| EventKind::EnteredRound);
+        self.reach_round(env, round);
+    }
+
+    /// Strikes the faults of each round up to `round` that no instance had entered.
+    pub(super) fn reach_round(&mut self, env: Env<'_>, round: Round) {
+        if round <= self.highest {
+            return;
+        }
+        let new = (self.highest + 1).max(env.frame.first)..=round.min(env.frame.last);
+        self.highest = round;
+        if self.healed.is_none() {
+            let faults = new.flat_map(|round| env.schedule.faults(round));
+            faults.filter(|fault| fault.at.is_none()).for_each(|&fault| self.strike(fault));
+        }
+    }
+
+    pub(super) fn next_fault(&self, env: Env<'_>) -> Option<(Time, Fault)> {
+        env.frame.timed_faults.get(self.faults_struck).copied()
+    }
+
+    pub(super) fn strike_next_fault(&mut self, env: Env<'_>) {
+        if let Some((_, fault)) = self.next_fault(env) {
+            self.faults_struck += 1;
+            self.strike(fault);
+        }
+    }
+
+    fn strike(&mut self, Fault { kind, instance, .. }: Fault) {
+        let crash = kind == FaultKind::Crash;
+        if self.up.contains(instance) || crash && self.starting.contains(instance) {
+            let round = self.highest;
+            if let Some(trace) = &mut self.recorder {
+                trace.aside(self.now, instance, round, EventKind::Crashed);
+            }
+        }
+        self.up.remove(instance);
+        self.struck.insert(instance);
+        self.timers.cancel_all(instance);
+        if crash {
+            self.starting.remove(instance);
+        } else {
+            self.starting.insert(instance);
+        }
+    }
+
+    pub(crate) fn set_timer(
+        &mut self,
+        env: Env<'_>,
+        instance: InstanceId,
+        timer: Timer,
+        after: Time,
+    ) {
+        self.timers.cancel(instance, timer);
+        if self.seats[instance.index()].round <= self.last {
+            self.timers.start(instance, timer, self.now + after);
+        } else if self.will_heal(env) {
+            self.timers.park(instance, timer, after);
+        }
+    }
+
+    pub(crate) fn commit(&mut self, env: Env<'_>, instance: InstanceId, block: &Block) {
+        if env.frame.honest.contains(instance) {
+            self.safety.commit(block);
+        }
+        if let Some(trace) = &mut self.recorder {
+            trace.commit(self.now, instance, self.seats[instance.index()].round, block);
+        }
+    }
+
+    pub(super) fn will_heal(&self, env: Env<'_>) -> bool {
+        env.frame.heal.is_some() && self.healed.is_none()
+    }
+
+    /// The moment after which events no longer count, if no instance enters a new round by then.
+    pub(super) fn stalls_at(&self, env: Env<'_>) -> Time {
+        self.progress.max(self.horizon) + env.spec.patience + env.frame.longest_delay * HOPS
+    }
+
+    /// Decides what follows when nothing more is going to happen.
+    pub(super) fn heal_or_end(&mut self, env: Env<'_>) {
+        let Some(rounds) = env.frame.heal.filter(|_| self.healed.is_none()) else {
+            self.ending =
+                Some(if self.highest < self.last { Ending::Stalled } else { Ending::Finished });
+            return;
+        };
+        // Votes may already be on their way to the next round's leader, so that one stays.
+        let scripted = self.last.min(self.highest.saturating_add(1));
+        if let Some(trace) = &mut self.recorder {
+            trace.heal(self.now, self.highest.min(self.last), scripted);
+        }
+        (self.healed, self.last, self.progress) = (Some(scripted), scripted + rounds, self.now);
+        self.budget = EVENT_BUDGET + self.network.release(self.now + env.healed_delay()) as u64;
+        self.timers.start_parked(self.now);
+    }
+
+    pub(super) fn spend_event(&mut self) {
+        self.budget -= 1;
+        if self.budget == 0 {
+            self.ending.get_or_insert(Ending::OutOfBudget);
+        }
+    }
+
+    pub(crate) fn fail(&mut self, instance: InstanceId, cause: String) {
+        self.ending.get_or_insert(Ending::Failed { instance, cause });
+    }
+
+    pub(super) fn outcome(&self, _: Env<'_>) -> Outcome {
+        Outcome {
+            forked: self.safety.forked(),
+            ending: self.ending.clone(),
+            last_round_reached: self.highest.min(self.last),
+        }
+    }
+
+    /// Adds to the trace, if there is one, something that `instance` does in the current event.
+    pub(crate) fn record(
+        &mut self,
+        instance: InstanceId,
+        event: impl FnOnce(&mut Recorder) -> EventKind,
+    ) {
+        if let Some(trace) = &mut self.recorder {
+            let kind = event(trace);
+            trace.effect(self.now, instance, self.seats[instance.index()].round, kind);
+        }
+    }
+
+    /// Adds to the trace the event that the following ones are caused by.
+    pub(super) fn record_trigger(&mut self, instance: InstanceId, kind: EventKind) {
+        self.record_trigger_in(instance, self.seats[instance.index()].round, kind);
+    }
+
+    fn record_trigger_in(&mut self, instance: InstanceId, round: Round, kind: EventKind) {
+        if let Some(trace) = &mut self.recorder {
+            trace.trigger(self.now, instance, round, kind);
+        }
+    }
+}
+
+/// Covers all that bears on the rest of the run and on its verdict. Times count from now.
+impl<M: Hash> Hash for World<M> {
+    fn hash<S: Hasher>(&self, state: &mut S) {
+        self.network.hash_at(self.now, state);
+        self.timers.hash_at(self.now, state);
+        (&self.seats, self.up, self.starting, self.highest, self.last, self.healed).hash(state);
+        (&self.ending, self.faults_struck, self.budget, &self.safety).hash(state);
+        (self.horizon - self.now, self.now - self.progress.max(self.horizon)).hash(state);
+    }
+}

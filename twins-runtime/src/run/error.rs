@@ -1,0 +1,47 @@
+//! Why a scenario could not be run, or did not do as it said.
+
+use std::fmt;
+
+use twins_notation::{Expectation, Round};
+
+use crate::{Run, Spec};
+
+/// Why [`run`](crate::run()) failed.
+#[derive(thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The scenario names a message kind that the protocol does not have.
+    #[error(
+        "round {round}{}: {} has no message kind `{kind}`; its kinds are {}",
+        line.map(|line| format!(" (line {line})")).unwrap_or_default(),
+        protocol.name,
+        protocol.kinds.join(", ")
+    )]
+    #[non_exhaustive]
+    UnknownKind {
+        /// The kind.
+        kind: String,
+        /// The first round that names it.
+        round: Round,
+        /// The line, if the scenario was parsed.
+        line: Option<u32>,
+        /// The protocol.
+        protocol: Box<Spec>,
+    },
+    /// The run did not bear out an `expect` line.
+    #[error("the scenario says `expect {expected}`, but {} gives:\n\n{run}", run.spec().name)]
+    #[non_exhaustive]
+    Expectation {
+        /// The first expectation that was missed.
+        expected: Expectation,
+        /// What happened instead.
+        run: Box<Run>,
+    },
+}
+
+/// The same as `Display`, so that `?` and `unwrap` in a test print something readable.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

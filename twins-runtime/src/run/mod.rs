@@ -1,0 +1,140 @@
+//! The result of a run.
+
+mod error;
+mod history;
+mod summary;
+
+use std::fmt;
+
+use twins_notation::{Expectation, Round, Scenario};
+
+pub use error::Error;
+pub use history::History;
+
+use crate::check::Outcome;
+use crate::trace::Trace;
+use crate::{Conflict, Ending, Notice, Spec, Verdict};
+
+/// A finished run. It displays as its history and its summary.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Run {
+    scenario: Scenario,
+    spec: Spec,
+    trace: Trace,
+    verdict: Verdict,
+    ending: Ending,
+    last_round_reached: Round,
+    conflict: Option<Conflict>,
+    notices: Vec<Notice>,
+}
+
+impl Run {
+    pub(crate) fn new(scenario: Scenario, spec: Spec, trace: Trace, outcome: Outcome) -> Self {
+        let cast = scenario.cast();
+        Self {
+            verdict: outcome.verdict(),
+            conflict: Conflict::find(&trace, cast.instances_of(cast.honest())),
+            notices: Notice::find(&scenario, &trace, outcome.last_round_reached),
+            ending: outcome.ending.unwrap_or(Ending::Stalled),
+            last_round_reached: outcome.last_round_reached,
+            scenario,
+            spec,
+            trace,
+        }
+    }
+
+    /// What the run shows.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// Who committed what: the thing to snapshot.
+    pub fn history(&self) -> History {
+        History::new(self.scenario.cast(), &self.trace)
+    }
+
+    /// The verdict and its reason, in a sentence or a few.
+    pub fn summary(&self) -> String {
+        summary::of(self)
+    }
+
+    /// The commits behind a safety violation.
+    pub fn conflict(&self) -> Option<&Conflict> {
+        self.conflict.as_ref()
+    }
+
+    /// Everything that happened.
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    /// Why the run ended.
+    pub fn ending(&self) -> &Ending {
+        &self.ending
+    }
+
+    /// The highest round that any instance entered, healed rounds included.
+    pub fn last_round_reached(&self) -> Round {
+        self.last_round_reached
+    }
+
+    /// What a reader should know before trusting the verdict.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// The scenario that was run.
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// The protocol that it was run on.
+    pub fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    /// The scenario's `expect` lines, or none if it was written for another protocol.
+    pub fn expectations(&self) -> &[Expectation] {
+        match self.scenario.protocol() {
+            Some(own) if own != self.spec.name => &[],
+            _ => &self.scenario.script().expectations,
+        }
+    }
+
+    /// Whether the run bears `expectation` out. An inconclusive run bears nothing out.
+    pub fn meets(&self, expectation: Expectation) -> bool {
+        match expectation {
+            Expectation::Safe => self.verdict == Verdict::Safe,
+            Expectation::SafetyViolation => self.verdict == Verdict::SafetyViolation,
+            Expectation::LivenessViolation => self.verdict == Verdict::LivenessViolation,
+            Expectation::NoCommits => {
+                self.verdict != Verdict::Inconclusive && self.history().decided() == 0
+            }
+            _ => false,
+        }
+    }
+
+    /// The run, if it meets its [expectations](Run::expectations).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Expectation`], which holds the run.
+    pub fn checked(self) -> Result<Self, Error> {
+        match self.expectations().iter().find(|&&expected| !self.meets(expected)) {
+            Some(&expected) => Err(Error::Expectation { expected, run: Box::new(self) }),
+            None => Ok(self),
+        }
+    }
+}
+
+impl fmt::Display for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n\n{}", self.history(), self.summary())
+    }
+}
+
+impl fmt::Debug for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,79 @@
+//! What a protocol declares about itself.
+
+use twins_notation::Time;
+
+/// A protocol's name, message kinds and assumptions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Spec {
+    /// The name on `protocol` lines and the command line, in lower case with hyphens.
+    pub name: &'static str,
+    /// The message kinds, in lower case with underscores.
+    pub kinds: &'static [&'static str],
+    /// One line for listings.
+    pub summary: &'static str,
+    /// The name of the protocol that repairs this one's flaw.
+    pub repair: Option<&'static str>,
+    /// Whether safety rests on honest messages arriving within Δ.
+    pub synchronous: bool,
+    /// How long no instance may enter a new round before the run counts as stalled.
+    pub patience: Time,
+}
+
+impl Spec {
+    /// A partially synchronous protocol that tolerates f < n/3 faults.
+    pub const fn new(name: &'static str, kinds: &'static [&'static str]) -> Self {
+        Self {
+            name,
+            kinds,
+            summary: "",
+            repair: None,
+            synchronous: false,
+            patience: Time::deltas(200),
+        }
+    }
+
+    /// Describes the protocol in one line.
+    pub const fn summary(mut self, summary: &'static str) -> Self {
+        self.summary = summary;
+        self
+    }
+
+    /// Names the protocol that repairs this one.
+    pub const fn repaired_by(mut self, name: &'static str) -> Self {
+        self.repair = Some(name);
+        self
+    }
+
+    /// Declares that the protocol assumes timely links, and tolerates f < n/2 faults in return.
+    pub const fn synchronous(mut self) -> Self {
+        self.synchronous = true;
+        self
+    }
+
+    /// Changes the patience from 200Δ. It must exceed the protocol's longest round.
+    ///
+    /// Only a protocol that keeps its timers going while it is stuck ever uses it up.
+    pub const fn patience(mut self, patience: Time) -> Self {
+        self.patience = patience;
+        self
+    }
+
+    /// The thresholds of this protocol among `n` identities.
+    pub const fn committee(&self, n: usize) -> Committee {
+        let f = n.saturating_sub(1) / if self.synchronous { 2 } else { 3 };
+        Committee { n, f, quorum: if self.synchronous { f + 1 } else { n - f } }
+    }
+}
+
+/// The sizes that a protocol counts against. All count identities, so a twin pair counts once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Committee {
+    /// The number of identities.
+    pub n: usize,
+    /// The number of faulty identities that the protocol tolerates.
+    pub f: usize,
+    /// n − f, or f + 1 for a synchronous protocol.
+    pub quorum: usize,
+}

@@ -1,0 +1,166 @@
+//! Writes a trace while a run goes on.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use twins_notation::{Cast, InstanceId, InstanceSet, Round, Scenario, Time};
+
+use super::{BlockInfo, BlockRef, Event, EventKind, Healing, MessageInfo, MessageRef, Trace};
+use crate::block::Content;
+use crate::{Block, Message};
+
+/// Builds a [`Trace`].
+#[derive(Clone)]
+pub struct Recorder {
+    pub(crate) trace: Trace,
+    cast: Cast,
+    inputs: BTreeMap<InstanceId, String>,
+    by_id: HashMap<u64, BlockRef>,
+    /// How many blocks each instance has made in each round.
+    made: HashMap<(InstanceId, Round), usize>,
+    /// For each instance that has started, the ids of the blocks committed in its current life.
+    committed: HashMap<InstanceId, HashSet<u64>>,
+    /// The event that is being handled.
+    trigger: Option<usize>,
+}
+
+impl Recorder {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        let name = "genesis".to_owned();
+        let genesis =
+            BlockInfo { name, round: 0, height: 0, parent: None, proposer: None, value: None };
+        Self {
+            trace: Trace {
+                events: Vec::new(),
+                blocks: vec![genesis],
+                messages: Vec::new(),
+                healing: None,
+            },
+            cast: scenario.cast().clone(),
+            inputs: scenario.script().inputs.clone(),
+            by_id: HashMap::from([(Block::GENESIS.id(), BlockRef::GENESIS)]),
+            made: HashMap::new(),
+            committed: HashMap::new(),
+            trigger: None,
+        }
+    }
+
+    /// Records an event that a replica is about to handle.
+    pub(crate) fn trigger(
+        &mut self,
+        time: Time,
+        instance: InstanceId,
+        round: Round,
+        kind: EventKind,
+    ) {
+        self.trigger = Some(self.trace.events.len());
+        self.aside(time, instance, round, kind);
+    }
+
+    /// Records something that a replica does while it handles the trigger.
+    pub(crate) fn effect(
+        &mut self,
+        time: Time,
+        instance: InstanceId,
+        round: Round,
+        kind: EventKind,
+    ) {
+        let cause = self.sending(&kind).or(self.trigger);
+        self.trace.events.push(Event { time, instance, round, cause, kind });
+    }
+
+    /// Records an event that the trigger did not cause.
+    pub(crate) fn aside(
+        &mut self,
+        time: Time,
+        instance: InstanceId,
+        round: Round,
+        kind: EventKind,
+    ) {
+        let cause = self.sending(&kind);
+        self.trace.events.push(Event { time, instance, round, cause, kind });
+    }
+
+    /// Begins a life of `instance`, and says whether it had one before.
+    pub(crate) fn start(&mut self, instance: InstanceId) -> bool {
+        self.committed.insert(instance, HashSet::new()).is_some()
+    }
+
+    pub(crate) fn commit(&mut self, time: Time, instance: InstanceId, round: Round, block: &Block) {
+        let committed = self.committed.entry(instance).or_default();
+        let new: Vec<_> = block.chain().take_while(|block| committed.insert(block.id())).collect();
+        for block in new.into_iter().rev() {
+            let block = self.block(block);
+            self.effect(time, instance, round, EventKind::Committed { block });
+        }
+    }
+
+    pub(crate) fn heal(&mut self, time: Time, reached: Round, last_scripted: Round) {
+        self.trace.healing =
+            Some(Healing { time, event: self.trace.events.len(), reached, last_scripted });
+    }
+
+    /// Lists a message whose [`EventKind::Sent`] is recorded next.
+    pub(crate) fn message(
+        &mut self,
+        from: InstanceId,
+        to: InstanceSet,
+        round: Round,
+        message: &impl Message,
+    ) -> MessageRef {
+        let block = message.block().map(|block| self.block(block));
+        let (kind, sent) = (message.kind().to_owned(), self.trace.events.len());
+        self.trace.messages.push(MessageInfo { from, to, round, kind, block, sent });
+        MessageRef(self.trace.messages.len() - 1)
+    }
+
+    /// Lists `block` and its ancestors, if they are new.
+    pub(crate) fn block(&mut self, block: &Block) -> BlockRef {
+        let new: Vec<_> =
+            block.chain().take_while(|block| !self.by_id.contains_key(&block.id())).collect();
+        for block in new.into_iter().rev() {
+            let info = self.describe(block);
+            self.by_id.insert(block.id(), BlockRef(self.trace.blocks.len()));
+            self.trace.blocks.push(info);
+        }
+        self.by_id[&block.id()]
+    }
+
+    fn describe(&mut self, block: &Block) -> BlockInfo {
+        let (round, payload) = (block.round(), block.payload());
+        let proposer = payload.map(|payload| payload.proposer);
+        let value = match payload.map(|payload| payload.content) {
+            Some(Content::Input(holder)) => self.inputs.get(&holder).cloned(),
+            _ => None,
+        };
+        let mut name = round.to_string();
+        if let Some(proposer) = proposer {
+            name += &self.cast.name(proposer);
+            let made = self.made.entry((proposer, round)).or_default();
+            *made += 1;
+            if *made > 1 {
+                name += &format!("#{made}");
+            }
+        }
+        if let Some(value) = &value {
+            name += &format!("({})", printable(value));
+        }
+        let parent = self.by_id.get(&block.parent().id()).copied();
+        BlockInfo { name, round, height: block.height(), parent, proposer, value }
+    }
+
+    fn sending(&self, kind: &EventKind) -> Option<usize> {
+        match kind {
+            EventKind::Received { message } | EventKind::Dropped { message, .. } => {
+                Some(self.trace.message(*message).sent)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// `text` with its control characters spelled out, so that it cannot steer a terminal.
+pub fn printable(text: &str) -> String {
+    let spell =
+        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    text.chars().map(spell).collect()
+}
