@@ -1,0 +1,52 @@
+//! What DiemBFT replicas send.
+
+use twins_runtime::{Block, Certificate, Message, Round, Signature};
+
+use crate::parts::Qc;
+
+/// A body, with the certificates from which a lagging receiver catches up.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct DiemMessage {
+    pub(super) body: Body,
+    pub(super) certificates: Certificates,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Body {
+    Propose(Block),
+    Vote(Block, Signature),
+    Timeout(Round, Signature),
+}
+
+/// The certificates that justify being in a round.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Certificates {
+    /// The highest QC. In a proposal or a vote, it certifies the block's parent.
+    pub(super) qc: Qc,
+    /// A quorum's timeouts of the round before, if that round has no QC.
+    pub(super) tc: Option<Certificate<Round>>,
+}
+
+impl Message for DiemMessage {
+    fn round(&self) -> Round {
+        match &self.body {
+            Body::Propose(block) | Body::Vote(block, _) => block.round(),
+            Body::Timeout(round, _) => *round,
+        }
+    }
+
+    fn kind(&self) -> &str {
+        match self.body {
+            Body::Propose(_) => "propose",
+            Body::Vote(..) => "vote",
+            Body::Timeout(..) => "timeout",
+        }
+    }
+
+    fn block(&self) -> Option<&Block> {
+        match &self.body {
+            Body::Propose(block) | Body::Vote(block, _) => Some(block),
+            Body::Timeout(..) => None,
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! DiemBFT, by the rules of the paper's Appendix A.
+
+mod message;
+mod rules;
+#[cfg(test)]
+mod tests;
+
+use std::marker::PhantomData;
+
+use twins_runtime::{
+    Block, Certificate, Context, NodeId, Protocol, Round, Signature, Spec, Tally, Time, Timer,
+};
+
+use self::message::{Body, Certificates, DiemMessage};
+use self::rules::Rules;
+use crate::parts::Qc;
+
+/// `diembft`: chained HotStuff with a three-chain commit rule and timeout certificates.
+pub type DiemBft = Replica<rules::Correct>;
+/// `diembft-quorum-2f`: the mutant whose quorums have 2f members.
+pub type DiemBftQuorum2f = Replica<rules::Quorum2f>;
+/// `diembft-vote-twice`: the mutant whose Safety Rule 1 has ≥ for >.
+pub type DiemBftVoteTwice = Replica<rules::VoteTwice>;
+/// `diembft-no-lock`: the mutant without Safety Rule 1 and Update Rule 2.
+pub type DiemBftNoLock = Replica<rules::NoLock>;
+
+type Ctx<'a> = Context<'a, DiemMessage>;
+
+const ROUND_TIMER: Timer = Timer(0);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Replica<R> {
+    current_round: Round,
+    last_voted_round: Round,
+    preferred_round: Round,
+    highest: Certificates,
+    votes: Tally<Block>,
+    timeouts: Tally<Round>,
+    rules: PhantomData<R>,
+}
+
+impl<R: Rules> Protocol for Replica<R> {
+    type Message = DiemMessage;
+
+    const SPEC: Spec = R::SPEC;
+
+    fn start(ctx: &mut Ctx<'_>) -> Self {
+        let mut replica = Self::default();
+        replica.advance(ctx);
+        replica
+    }
+
+    fn on_message(&mut self, ctx: &mut Ctx<'_>, from: NodeId, message: &DiemMessage) {
+        let DiemMessage { body, certificates } = message;
+        if !self.catch_up(ctx, certificates) {
+            return ctx.note("ignores a message with an invalid certificate");
+        }
+        match body {
+            Body::Propose(block) => self.on_proposal(ctx, from, block, certificates),
+            Body::Vote(block, signature) => self.on_vote(ctx, block, signature),
+            Body::Timeout(round, signature) => self.on_timeout(ctx, *round, signature),
+        }
+    }
+
+    fn on_timer(&mut self, ctx: &mut Ctx<'_>, _: Timer) {
+        let round = self.current_round;
+        self.last_voted_round = self.last_voted_round.max(round);
+        ctx.note("times out");
+        ctx.note_waiting(format_args!("a QC or a quorum of timeouts for round {round}"));
+        let body = Body::Timeout(round, ctx.sign(&round));
+        ctx.broadcast(DiemMessage { body, certificates: self.highest.clone() });
+    }
+}
+
+impl<R: Rules> Replica<R> {
+    fn on_proposal(
+        &mut self,
+        ctx: &mut Ctx<'_>,
+        from: NodeId,
+        block: &Block,
+        certificates: &Certificates,
+    ) {
+        let (parent, grandparent) = (block.parent(), block.parent().parent());
+        let from_leader = ctx.leaders(block.round()).contains(from);
+        let justified = parent == certificates.qc.block() && block.round() <= self.current_round;
+        let new_round = R::is_new_round(block.round(), self.last_voted_round);
+        let preferred = parent.round() >= self.preferred_round;
+        if !from_leader || !justified {
+            return ctx.note_refusal(block, "it is not a leader's justified proposal");
+        }
+        if !new_round {
+            let round = self.last_voted_round;
+            return ctx.note_refusal(
+                block,
+                format_args!("Safety Rule 1: already voted or timed out in round {round}"),
+            );
+        }
+        if !preferred {
+            let round = self.preferred_round;
+            return ctx.note_refusal(
+                block,
+                format_args!("Safety Rule 2: its parent is below preferred round {round}"),
+            );
+        }
+
+        // Update Rules 1 and 2. Rule 3 was applied in catching up.
+        self.last_voted_round = block.round();
+        if R::UPDATES_PREFERRED_ROUND && grandparent.round() > self.preferred_round {
+            self.preferred_round = grandparent.round();
+            ctx.note_lock(grandparent);
+        }
+        ctx.note_vote("vote", block);
+        let body = Body::Vote(block.clone(), ctx.sign(block));
+        ctx.send(
+            ctx.leaders(block.round() + 1),
+            DiemMessage { body, certificates: certificates.clone() },
+        );
+    }
+
+    fn on_vote(&mut self, ctx: &mut Ctx<'_>, block: &Block, signature: &Signature) {
+        if block.round() != self.current_round {
+            return;
+        }
+        match self.votes.signed_by(signature.signer()).next() {
+            Some(earlier) if earlier == block => {
+                return ctx
+                    .note_refusal(block, "Safety Rule 3: a node's duplicate vote is not counted");
+            }
+            Some(_) => {
+                return ctx.note_refusal(
+                    block,
+                    "Safety Rule 4: a node's equivocating vote is not counted",
+                );
+            }
+            None => {}
+        }
+        // Update Rule 4.
+        if let Some(votes) = self.votes.add(ctx, block, signature, R::quorum(ctx.committee())) {
+            ctx.note_certificate("QC", Some(block), &votes);
+            self.learn_qc(ctx, &votes.into());
+            self.advance(ctx);
+        }
+    }
+
+    fn on_timeout(&mut self, ctx: &mut Ctx<'_>, round: Round, signature: &Signature) {
+        if round != self.current_round {
+            return;
+        }
+        if let Some(tc) = self.timeouts.add(ctx, &round, signature, R::quorum(ctx.committee())) {
+            ctx.note_certificate("TC", None, &tc);
+            self.highest.tc = Some(tc);
+            self.advance(ctx);
+        }
+    }
+
+    /// Acts on the certificates that came with a message, unless one is invalid.
+    fn catch_up(&mut self, ctx: &mut Ctx<'_>, Certificates { qc, tc }: &Certificates) -> bool {
+        let quorum = R::quorum(ctx.committee());
+        let new_qc = qc.block() != self.highest.qc.block();
+        let new_tc = tc.as_ref().filter(|tc| *tc.statement() >= self.current_round);
+        if new_qc && !qc.is_valid(ctx, quorum)
+            || new_tc.is_some_and(|tc| !ctx.verify_certificate(tc, quorum))
+        {
+            return false;
+        }
+        if new_qc {
+            self.learn_qc(ctx, qc);
+        }
+        if new_tc.is_some() {
+            self.highest.tc.clone_from(tc);
+        }
+        self.advance(ctx);
+        true
+    }
+
+    /// The commit rule: three certified blocks of consecutive rounds commit the first.
+    fn learn_qc(&mut self, ctx: &mut Ctx<'_>, qc: &Qc) {
+        let (third, second) = (qc.block(), qc.block().parent());
+        let first = second.parent();
+        if third.round() == second.round() + 1 && second.round() == first.round() + 1 {
+            ctx.commit(first);
+        }
+        if qc.round() > self.highest.qc.round() {
+            self.highest.qc = qc.clone();
+        }
+    }
+
+    /// Enters the round that the highest certificate opens, and proposes if this replica leads it.
+    fn advance(&mut self, ctx: &mut Ctx<'_>) {
+        let after_qc = self.highest.qc.next_round(ctx);
+        let after_tc =
+            self.highest.tc.as_ref().map(Certificate::statement).map_or(0, |round| round + 1);
+        let round = after_qc.max(after_tc);
+        if after_tc <= after_qc {
+            self.highest.tc = None;
+        }
+        if round <= self.current_round {
+            return;
+        }
+        self.current_round = round;
+        self.votes.retain(|_| false);
+        self.timeouts.retain(|_| false);
+        ctx.enter_round(round);
+        ctx.set_timer(ROUND_TIMER, timeout(round - after_qc));
+        if ctx.leads(round) {
+            let body = Body::Propose(ctx.propose(self.highest.qc.block()));
+            ctx.broadcast(DiemMessage { body, certificates: self.highest.clone() });
+        }
+    }
+}
+
+/// The timeout grows with each failed round, so that a slow network gets there in the end.
+fn timeout(failed_rounds: u64) -> Time {
+    Time::deltas(4 + 2 * failed_rounds.min(32))
+}

@@ -1,0 +1,79 @@
+//! Twins never forge, so these tests put a forger in place of the first node.
+
+use twins_runtime::trace::EventKind;
+use twins_runtime::{Engine, Run, Scheme};
+
+use super::*;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Trick {
+    GenuineVote,
+    VoteSignedForAnotherBlock,
+    ShortCertificate,
+    PaddedCertificate,
+}
+
+const TRICKS: [Trick; 4] = [
+    Trick::GenuineVote,
+    Trick::VoteSignedForAnotherBlock,
+    Trick::ShortCertificate,
+    Trick::PaddedCertificate,
+];
+
+struct Forger<const TRICK: usize>(Option<DiemBft>);
+
+impl<const TRICK: usize> Protocol for Forger<TRICK> {
+    type Message = DiemMessage;
+    const SPEC: Spec = DiemBft::SPEC;
+
+    fn start(ctx: &mut Ctx<'_>) -> Self {
+        Self((ctx.me() != NodeId(0)).then(|| DiemBft::start(ctx)))
+    }
+
+    fn on_message(&mut self, ctx: &mut Ctx<'_>, from: NodeId, message: &DiemMessage) {
+        if let Some(honest) = &mut self.0 {
+            return honest.on_message(ctx, from, message);
+        }
+        let Body::Propose(block) = &message.body else { return };
+        let signature = ctx.sign(block);
+        let vote = |signature| (Body::Vote(block.clone(), signature), Qc::default());
+        let timeout = |copies| {
+            let qc = Certificate::new(block.clone(), vec![signature.clone(); copies]);
+            (Body::Timeout(2, ctx.sign(&2_u64)), qc.into())
+        };
+        let (body, qc) = match TRICKS[TRICK] {
+            Trick::GenuineVote => vote(signature.clone()),
+            Trick::VoteSignedForAnotherBlock => vote(ctx.sign(block.parent())),
+            Trick::ShortCertificate => timeout(1),
+            Trick::PaddedCertificate => timeout(3),
+        };
+        ctx.broadcast(DiemMessage { body, certificates: Certificates { qc, tc: None } });
+    }
+
+    fn on_timer(&mut self, _: &mut Ctx<'_>, _: Timer) {}
+}
+
+/// B and C need A's help for a quorum.
+fn runs<const TRICK: usize>() -> [Run; 2] {
+    let scenario = "nodes (A, B, C, D); rounds 1..=2: {A, _B_, C} {D}".parse().unwrap();
+    [Scheme::Ed25519, Scheme::Symbolic]
+        .map(|scheme| Engine::of::<Forger<TRICK>>().with_scheme(scheme).run(&scenario).unwrap())
+}
+
+#[test]
+fn a_forged_vote_does_not_count_where_a_genuine_one_does() {
+    for (genuine, forged) in runs::<0>().iter().zip(runs::<1>()) {
+        assert_eq!(genuine.last_round_reached(), 2);
+        assert_eq!(forged.last_round_reached(), 1);
+    }
+}
+
+#[test]
+fn a_short_or_padded_certificate_is_refused() {
+    for run in runs::<2>().into_iter().chain(runs::<3>()) {
+        assert_eq!(run.last_round_reached(), 1);
+        assert!(run.trace().events().iter().any(
+            |event| matches!(&event.kind, EventKind::Noted { text, .. } if text.contains("invalid certificate"))
+        ));
+    }
+}

@@ -1,0 +1,7 @@
+//! Pieces that several protocols share.
+
+mod qc;
+mod status;
+
+pub(crate) use qc::Qc;
+pub(crate) use status::{Inbox, Status, is_quorum};
