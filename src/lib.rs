@@ -1,1 +1,37 @@
-//! Twins.
+//! Attack BFT consensus protocols with *twins*: two instances of correct code that share one key.
+//!
+//! Write a scenario with [`twins_scenario!`], [`run()`] it on one of the built-in [`protocols`] or on a
+//! [`Protocol`] of your own, and keep [`Run::history`] as a snapshot.
+//!
+//! ```
+//! use twins::{Verdict, protocols::DiemBft, twins_scenario};
+//!
+//! // Two faulty nodes out of four are one too many.
+//! let scenario = twins_scenario!(r"
+//!     nodes (A, A′, B, B′, C, D)
+//!     rounds 1..=7: {A̲, B, C} {A̲′, B′, D}
+//! ");
+//! let run = twins::run::<DiemBft>(&scenario)?;
+//! assert_eq!(run.verdict(), Verdict::SafetyViolation);
+//! # Ok::<(), twins::Error>(())
+//! ```
+//!
+//! The default feature `cli` adds the `twins` command and its dependencies.
+
+#[cfg(feature = "cli")]
+pub mod cli;
+
+pub use twins_notation as notation;
+pub use twins_notation::{NodeId, NodeSet, Round, Scenario, Time};
+pub use twins_protocols as protocols;
+pub use twins_runtime::{
+    Block, Certificate, Committee, Conflict, Context, Ending, Engine, Error, Execution, History,
+    Message, Notice, Protocol, Run, Scheme, Signature, Spec, Tally, Timer, Verdict, run, trace,
+};
+
+/// The Rust examples of the manual run as doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
+}

@@ -1,0 +1,56 @@
+//! `twins fmt`.
+
+use clap::Args;
+use serde_json::json;
+
+use crate::cli::console::Console;
+use crate::cli::failure::{Failure, Result};
+use crate::cli::files;
+use crate::cli::input::{Files, Input};
+use crate::notation::{self, Source, Spelling};
+
+#[derive(Args)]
+pub(in crate::cli) struct Fmt {
+    #[command(flatten)]
+    files: Files,
+    /// Spell with ASCII alone: _A'_, ->, 1.5 delta
+    #[arg(long, conflicts_with = "latex")]
+    ascii: bool,
+    /// Spell in LaTeX, for pasting into a paper
+    #[arg(long)]
+    latex: bool,
+    /// Rewrite the files in place
+    #[arg(short, long)]
+    write: bool,
+}
+
+impl Fmt {
+    pub(super) fn execute(self, console: &mut Console) -> Result {
+        let spelling = match (self.ascii, self.latex) {
+            (true, _) => Spelling::Ascii,
+            (_, true) => Spelling::Latex,
+            _ => Spelling::Paper,
+        };
+        self.files.for_each(console, |console, input| {
+            let (name, old) = (input.name(), input.text()?);
+            let new = notation::format(&Source::new(&name, &old), spelling)?;
+            match input {
+                _ if !self.write => {}
+                Input::File(_) if new == old => {}
+                Input::File(path) => files::replace(path, &new)?,
+                _ => {
+                    return Err(Failure::Input(format!(
+                        "--write needs a file, and {name} is not one"
+                    )));
+                }
+            }
+            if console.json {
+                console.print(json!({"scenario": name, "changed": new != old, "text": new}))
+            } else if self.write {
+                Ok(())
+            } else {
+                console.print(new.trim_end_matches('\n'))
+            }
+        })
+    }
+}

@@ -1,0 +1,75 @@
+//! `twins protocols` and `twins attacks`.
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use crate::cli::console::Console;
+use crate::cli::failure::{Failure, Result};
+use crate::cli::registry::{Registry, likely_fix};
+use crate::protocols::{self, Attack};
+
+pub(super) fn protocols(registry: &Registry, console: &mut Console) -> Result {
+    let specs = || registry.all().iter().map(|engine| engine.spec());
+    let width = specs().map(|spec| spec.name.len()).max().unwrap_or(0);
+    specs().try_for_each(|spec| {
+        if console.json {
+            console.print(json!({
+                "name": spec.name,
+                "summary": spec.summary,
+                "kinds": spec.kinds,
+                "repair": spec.repair,
+                "synchronous": spec.synchronous,
+            }))
+        } else {
+            let (name, summary, kinds) = (spec.name, spec.summary, spec.kinds.join(", "));
+            let repair = spec.repair.map(|name| format!("; repair: {name}")).unwrap_or_default();
+            console.print(format_args!(
+                "{name:width$}  {summary}\n{:width$}    kinds: {kinds}{repair}",
+                ""
+            ))
+        }
+    })
+}
+
+#[derive(Args)]
+pub(in crate::cli) struct Attacks {
+    /// The scenario to print
+    name: Option<String>,
+}
+
+impl Attacks {
+    pub(super) fn execute(self, console: &mut Console) -> Result {
+        let names: Vec<_> = protocols::attacks().iter().map(Attack::name).collect();
+        let width = names.iter().map(|name| name.len()).max().unwrap_or(0);
+        let chosen = match &self.name {
+            None => protocols::attacks().to_vec(),
+            Some(name) => vec![protocols::attack(name).ok_or_else(|| {
+                Failure::Input(format!(
+                    "unknown scenario `{name}`; {}",
+                    likely_fix(name, "the built-in ones", &names)
+                ))
+            })?],
+        };
+        chosen.iter().try_for_each(|attack| match (console.json, &self.name) {
+            (true, _) => console.print(to_json(attack)),
+            (false, Some(_)) => console.print(attack.text().trim_end()),
+            (false, None) => {
+                console.print(format_args!("{:width$}  {}", attack.name(), summary(attack)))
+            }
+        })
+    }
+}
+
+/// The first line of the narration.
+fn summary(attack: &Attack) -> String {
+    attack.scenario().script().narration.first().cloned().unwrap_or_default()
+}
+
+fn to_json(attack: &Attack) -> Value {
+    json!({
+        "name": attack.name(),
+        "protocol": attack.scenario().protocol(),
+        "summary": summary(attack),
+        "text": attack.text(),
+    })
+}

@@ -1,0 +1,92 @@
+//! Results to stdout, notes and errors to stderr, and the exit status.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use anstream::{AutoStream, ColorChoice};
+use anstyle::{AnsiColor, Style};
+
+use super::failure::{Failure, Result, Status};
+use crate::notation::Diagnostics;
+use crate::trace::printable;
+
+pub(super) struct Console {
+    /// Whether results are wanted as JSON.
+    pub(super) json: bool,
+    stdout: BufWriter<io::Stdout>,
+    status: Status,
+}
+
+impl Console {
+    pub(super) fn new(json: bool) -> Self {
+        Self { json, stdout: BufWriter::new(io::stdout()), status: Status::Success }
+    }
+
+    /// Whether stdout is a terminal that wants colour.
+    pub(super) fn colour(&self) -> bool {
+        AutoStream::choice(&io::stdout()) != ColorChoice::Never
+    }
+
+    /// `text` in `style`, if stdout wants colour.
+    pub(super) fn styled(&self, style: Style, text: impl Display) -> String {
+        if self.colour() { format!("{style}{text}{style:#}") } else { text.to_string() }
+    }
+
+    /// Prints a result and a line break.
+    pub(super) fn print(&mut self, result: impl Display) -> Result {
+        writeln!(self.stdout, "{result}").map_err(Failure::Output)
+    }
+
+    pub(super) fn note(&mut self, note: impl Display) {
+        self.labelled(AnsiColor::Cyan, "note", note);
+    }
+
+    pub(super) fn error(&mut self, error: impl Display) {
+        self.labelled(AnsiColor::Red, "error", error);
+    }
+
+    pub(super) fn diagnostics(&mut self, diagnostics: &Diagnostics) {
+        if !diagnostics.is_empty() {
+            self.eprint(diagnostics.render(true).trim_end());
+        }
+    }
+
+    /// Makes the exit status `status`, unless it is already worse.
+    pub(super) fn raise(&mut self, status: Status) {
+        self.status = self.status.max(status);
+    }
+
+    /// Reports bad input and carries on, so that one bad file does not hide the others.
+    pub(super) fn recover(&mut self, result: Result) -> Result {
+        match result {
+            Ok(()) | Err(Failure::Output(_)) => return result,
+            Err(Failure::Notation(diagnostics)) => self.diagnostics(&diagnostics),
+            Err(Failure::Input(message)) => self.error(message),
+        }
+        self.raise(Status::BadInput);
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self, result: Result) -> ExitCode {
+        let result =
+            self.recover(result).and_then(|()| self.stdout.flush().map_err(Failure::Output));
+        if let Err(Failure::Output(cause)) = result {
+            self.error(format_args!("cannot write to standard output: {cause}"));
+            self.raise(Status::BadInput);
+        }
+        ExitCode::from(self.status.code())
+    }
+
+    fn labelled(&mut self, colour: AnsiColor, label: &str, text: impl Display) {
+        let style = colour.on_default().bold();
+        let lines: Vec<_> = text.to_string().lines().map(printable).collect();
+        self.eprint(format_args!("{style}{label}{style:#}: {}", lines.join("\n")));
+    }
+
+    /// A failed flush shows again at the end, and a failed stderr leaves nowhere to complain.
+    fn eprint(&mut self, text: impl Display) {
+        let _ = self.stdout.flush();
+        let _ = writeln!(anstream::stderr(), "{text}");
+    }
+}

@@ -1,0 +1,57 @@
+//! How a command can go wrong, and the exit statuses.
+
+use std::fmt::Display;
+use std::io;
+use std::path::Path;
+
+use crate::notation::Diagnostics;
+
+/// An exit status. Of several, the later variant wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Status {
+    #[default]
+    Success,
+    Inconclusive,
+    Violation,
+    BadInput,
+}
+
+impl Status {
+    pub(super) fn code(self) -> u8 {
+        match self {
+            Self::Success => 0,
+            Self::Violation => 1,
+            Self::BadInput => 2,
+            Self::Inconclusive => 3,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Failure {
+    /// Mistakes in a scenario, with their places.
+    Notation(Diagnostics),
+    /// Any other bad input.
+    Input(String),
+    /// Standard output is closed or full, so there is no use in going on.
+    Output(io::Error),
+}
+
+pub(super) type Result<T = ()> = std::result::Result<T, Failure>;
+
+impl Failure {
+    pub(super) fn input(message: impl Display) -> Self {
+        Self::Input(message.to_string())
+    }
+
+    /// "cannot VERB PATH: CAUSE".
+    pub(super) fn file(verb: &str, path: &Path, cause: impl Display) -> Self {
+        Self::Input(format!("cannot {verb} {}: {cause}", path.display()))
+    }
+}
+
+impl From<Diagnostics> for Failure {
+    fn from(diagnostics: Diagnostics) -> Self {
+        Self::Notation(diagnostics)
+    }
+}

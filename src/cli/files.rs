@@ -1,0 +1,52 @@
+//! Reads notation from files, and replaces files without ever leaving half of one.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use tempfile::Builder;
+
+use super::failure::{Failure, Result};
+use crate::notation::limits;
+
+/// Reads no more than the limit allows, since `reader` may be endless.
+pub(super) fn read_notation(path: &Path, reader: impl Read) -> Result<String> {
+    let mut bytes = Vec::new();
+    let mut limited = reader.take(limits::SOURCE_BYTES as u64 + 1);
+    limited.read_to_end(&mut bytes).map_err(|cause| Failure::file("read", path, cause))?;
+    if bytes.len() > limits::SOURCE_BYTES {
+        return Err(Failure::file(
+            "read",
+            path,
+            "it is over the limit of 4 MiB of notation; `rounds` and `repeat` shorten a script",
+        ));
+    }
+    String::from_utf8(bytes).map_err(|error| {
+        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+        let line = valid.split(|&byte| byte == b'\n').count();
+        Failure::file(
+            "read",
+            path,
+            format_args!("line {line} is not UTF-8; save the file as UTF-8"),
+        )
+    })
+}
+
+pub(super) fn open(path: &Path) -> Result<File> {
+    File::open(path).map_err(|cause| Failure::file("read", path, cause))
+}
+
+/// Writes beside the file and renames, so that a full disk leaves the old content whole.
+pub(super) fn replace(path: &Path, content: &str) -> Result {
+    let write = || -> io::Result<()> {
+        let target = fs::canonicalize(path)?;
+        let folder = target.parent().unwrap_or(Path::new("."));
+        let mut new = Builder::new().prefix(".twins").tempfile_in(folder)?;
+        new.write_all(content.as_bytes())?;
+        new.as_file().set_permissions(fs::metadata(&target)?.permissions())?;
+        new.as_file().sync_all()?;
+        new.persist(&target)?;
+        Ok(())
+    };
+    write().map_err(|cause| Failure::file("write", path, cause))
+}

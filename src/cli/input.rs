@@ -1,0 +1,187 @@
+//! From a FILE argument to a scenario and the protocol to run it on.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use walkdir::WalkDir;
+
+use super::console::Console;
+use super::failure::{Failure, Result};
+use super::files;
+use super::registry::{Registry, likely_fix};
+use crate::notation::{self, Diagnostics, Mention, Source, did_you_mean};
+use crate::protocols::{self, Attack};
+use crate::{Engine, Scenario};
+
+#[derive(Args)]
+pub(super) struct Files {
+    /// A .twins file, a folder of them, the name of a built-in scenario, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct ProtocolChoice {
+    /// The protocol to use in place of the scenario's own (see `twins protocols`)
+    #[arg(short, long, value_name = "NAME")]
+    protocol: Option<String>,
+}
+
+pub(super) enum Input {
+    File(PathBuf),
+    BuiltIn(Attack),
+    Stdin,
+}
+
+/// A scenario whose protocol and message kinds have been checked.
+pub(super) struct Loaded {
+    pub(super) name: String,
+    pub(super) scenario: Scenario,
+    pub(super) engine: Engine,
+}
+
+impl ProtocolChoice {
+    pub(super) fn engine(&self, registry: &Registry) -> Result<Option<Engine>> {
+        self.protocol.as_deref().map(|name| registry.named(name).cloned()).transpose()
+    }
+}
+
+impl Files {
+    /// Whether more than one scenario may come, so that each needs its name shown.
+    pub(super) fn are_many(&self) -> bool {
+        self.files.len() > 1 || self.files.iter().any(|path| path.is_dir())
+    }
+
+    /// Visits each input. A bad one is reported, and the rest go on.
+    pub(super) fn for_each(
+        &self,
+        console: &mut Console,
+        mut visit: impl FnMut(&mut Console, &Input) -> Result,
+    ) -> Result {
+        for argument in &self.files {
+            let result = Input::expand(argument).and_then(|inputs| {
+                inputs.iter().try_for_each(|input| {
+                    let result = visit(console, input);
+                    console.recover(result)
+                })
+            });
+            console.recover(result)?;
+        }
+        Ok(())
+    }
+}
+
+impl Input {
+    fn expand(argument: &Path) -> Result<Vec<Self>> {
+        if !argument.is_dir() {
+            return Ok(vec![Self::one(argument)?]);
+        }
+        let mut inputs = Vec::new();
+        for entry in WalkDir::new(argument).sort_by_file_name() {
+            let path = entry.map_err(|cause| Failure::file("read", argument, cause))?.into_path();
+            if path.extension().is_some_and(|extension| extension == "twins") && !path.is_dir() {
+                inputs.push(Self::File(path));
+            }
+        }
+        if inputs.is_empty() {
+            return Err(Failure::Input(format!(
+                "the folder {} has no .twins files",
+                argument.display()
+            )));
+        }
+        Ok(inputs)
+    }
+
+    /// A file that exists wins over a built-in scenario of the same name.
+    pub(super) fn one(argument: &Path) -> Result<Self> {
+        let name = argument.to_string_lossy();
+        if name == "-" {
+            Ok(Self::Stdin)
+        } else if argument.try_exists().unwrap_or(true) {
+            Ok(Self::File(argument.to_owned()))
+        } else if let Some(attack) = protocols::attack(&name) {
+            Ok(Self::BuiltIn(attack))
+        } else {
+            let help = match did_you_mean(&name, protocols::attacks().iter().map(Attack::name)) {
+                Some(closest) => format!("did you mean `{closest}`?"),
+                None => "`twins attacks` lists those".to_owned(),
+            };
+            Err(Failure::Input(format!(
+                "`{name}` is neither a file nor a built-in scenario; {help}"
+            )))
+        }
+    }
+
+    pub(super) fn name(&self) -> String {
+        match self {
+            Self::File(path) => path.display().to_string(),
+            Self::BuiltIn(attack) => attack.name().to_owned(),
+            Self::Stdin => "<stdin>".to_owned(),
+        }
+    }
+
+    pub(super) fn text(&self) -> Result<String> {
+        match self {
+            Self::File(path) => files::read_notation(path, files::open(path)?),
+            Self::BuiltIn(attack) => Ok(attack.text().to_owned()),
+            Self::Stdin => files::read_notation(Path::new("standard input"), io::stdin()),
+        }
+    }
+
+    /// Parses the input, and settles on the `chosen` protocol, its own, or the fallback.
+    pub(super) fn load(
+        &self,
+        registry: &Registry,
+        chosen: Option<&Engine>,
+        console: &mut Console,
+    ) -> Result<Loaded> {
+        let parsed = notation::parse(&Source::new(self.name(), self.text()?));
+        let (protocol, kinds) = match &parsed {
+            Ok(parsed) => (parsed.protocol.as_ref(), parsed.kinds.as_slice()),
+            Err(mistakes) => mistakes.mentions(),
+        };
+        match (settle(registry, chosen, protocol, kinds), parsed) {
+            (Ok(engine), Ok(parsed)) => {
+                console.diagnostics(&parsed.warnings);
+                Ok(Loaded { name: self.name(), scenario: parsed.scenario, engine: engine.clone() })
+            }
+            (names, parsed) => {
+                let mistakes = [parsed.err(), names.err()];
+                let mut all: Vec<_> =
+                    mistakes.iter().flatten().flat_map(Diagnostics::iter).cloned().collect();
+                all.sort_by_key(|diagnostic| (diagnostic.line(), diagnostic.column()));
+                Err(Failure::Notation(all.into_iter().collect()))
+            }
+        }
+    }
+}
+
+/// More unknown kinds than this in one file are all the same mistake.
+const MOST_UNKNOWN_KINDS: usize = 20;
+
+fn settle<'a>(
+    registry: &'a Registry,
+    chosen: Option<&'a Engine>,
+    protocol: Option<&Mention>,
+    kinds: &[Mention],
+) -> std::result::Result<&'a Engine, Diagnostics> {
+    let engine = match (chosen, protocol) {
+        (Some(chosen), _) => chosen,
+        (None, None) => registry.fallback(),
+        (None, Some(own)) => registry.find(own.name()).ok_or_else(|| {
+            let title = format!("unknown protocol `{}`", own.name());
+            Diagnostics::from_iter([own.error(&title, &registry.help(own.name()))])
+        })?,
+    };
+    let spec = engine.spec();
+    let unknown = kinds.iter().filter(|kind| !spec.kinds.contains(&kind.name()));
+    let errors: Diagnostics = unknown
+        .take(MOST_UNKNOWN_KINDS)
+        .map(|kind| {
+            let title = format!("{} has no message kind `{}`", spec.name, kind.name());
+            kind.error(&title, &likely_fix(kind.name(), "its kinds", spec.kinds))
+        })
+        .collect();
+    if errors.is_empty() { Ok(engine) } else { Err(errors) }
+}
