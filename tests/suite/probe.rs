@@ -1,0 +1,62 @@
+//! Tiny protocols that show what the executor does.
+
+use twins::{Context, Message, NodeId, Protocol, Round, Spec, Time, Timer};
+
+#[derive(Clone)]
+pub struct Ping(Round, &'static str);
+
+impl Message for Ping {
+    fn round(&self) -> Round {
+        self.0
+    }
+
+    fn kind(&self) -> &str {
+        self.1
+    }
+}
+
+pub const POLITE: u8 = 0;
+pub const PANICS: u8 = 1;
+pub const CHATTERS: u8 = 2;
+pub const MISNAMES: u8 = 3;
+pub const TICKS: u8 = 4;
+
+/// Enters a round every 10Δ. A leader broadcasts `ping` and `pong` as it does.
+pub struct Probe<const HABIT: u8 = POLITE>(Round);
+
+impl<const HABIT: u8> Probe<HABIT> {
+    fn enter(ctx: &mut Context<'_, Ping>, round: Round) -> Self {
+        ctx.enter_round(round);
+        ctx.set_timer(Timer(0), Time::deltas(10));
+        if ctx.leads(round) {
+            ctx.broadcast(Ping(round, "ping"));
+            ctx.broadcast(Ping(round, "pong"));
+        }
+        Self(round)
+    }
+}
+
+impl<const HABIT: u8> Protocol for Probe<HABIT> {
+    type Message = Ping;
+    const SPEC: Spec = Spec::new("probe", &["ping", "pong"]);
+
+    fn start(ctx: &mut Context<'_, Ping>) -> Self {
+        Self::enter(ctx, ctx.first_round())
+    }
+
+    fn on_message(&mut self, ctx: &mut Context<'_, Ping>, from: NodeId, ping: &Ping) {
+        match HABIT {
+            PANICS => panic!("the probe is upset"),
+            CHATTERS => {
+                ctx.send(from, ping.clone());
+                ctx.send(from, ping.clone());
+            }
+            MISNAMES => ctx.broadcast(Ping(1, "gossip")),
+            _ => {}
+        }
+    }
+
+    fn on_timer(&mut self, ctx: &mut Context<'_, Ping>, _: Timer) {
+        *self = Self::enter(ctx, self.0 + u64::from(HABIT != TICKS));
+    }
+}
