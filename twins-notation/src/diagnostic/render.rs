@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 use super::Diagnostic;
 
@@ -15,16 +15,18 @@ impl Diagnostic {
     pub(super) fn render(&self, colour: bool) -> String {
         let (excerpt, marked) = self.excerpt();
         let line = self.line() as usize;
-        // The snippet has no path of its own, since it would count columns in the trimmed line.
         let file = printable(self.file());
-        let origin = Origin::path(file).line(line).char_column(self.column() as usize);
+        let place = |column: usize| format!("{file}:{line}:{column}\n");
+        let place_in_excerpt = place(excerpt[..marked.start].chars().count() + 1);
         let caret = AnnotationKind::Primary.span(marked);
-        let snippet = Snippet::source(excerpt).line_start(line).annotation(caret);
+        let snippet = Snippet::source(excerpt).path(&file).line_start(line).annotation(caret);
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let help = (!self.help.is_empty()).then(|| Level::HELP.message(&self.help));
-        let report = level.primary_title(&self.title).element(origin).element(snippet);
+        let report = level.primary_title(&self.title).element(snippet).elements(help);
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.term_width(16 * CONTEXT).render(&[report.elements(help)])
+        let rendered = renderer.term_width(16 * CONTEXT).render(&[report]);
+        // The renderer counts columns in the excerpt, which may lack the start of the line.
+        rendered.replacen(&place_in_excerpt, &place(self.column() as usize), 1)
     }
 
     /// The part of the line to show, and the bytes of it to mark.

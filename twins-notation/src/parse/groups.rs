@@ -6,6 +6,9 @@ use crate::names;
 use crate::source::Span;
 use crate::syntax::{End, Group, Name};
 
+/// How many characters ahead to look for a closer, to tell an unclosed group from a bad member.
+const CLOSER_HORIZON: usize = 1024;
+
 impl Parser<'_> {
     /// Reads a group and the time that may follow it.
     pub(super) fn end(&mut self) -> Parse<End> {
@@ -56,7 +59,11 @@ impl Parser<'_> {
                 members.truncate(count);
             }
         } else if members.is_empty() {
-            let help = "name a node in it; to cut every link of a kind, write `on KIND: none`";
+            let help = if closer == CLOSE_BRACE {
+                "name a node in it; to cut every link of a kind, write `on KIND: none`"
+            } else {
+                "name at least one node in it"
+            };
             return Err(self.cursor.error_since(opener.start, "this group is empty", help));
         }
         Ok(members)
@@ -65,12 +72,15 @@ impl Parser<'_> {
     /// Reports why a group stops short of its closer, and fails if there is no reading on.
     fn unclosed(&mut self, opener: Span, closer: Symbol, overran: bool) -> Parse<()> {
         let cursor = self.cursor;
-        let wanted = format!("`{}`", closer[0]);
+        let escape = if cursor.source.slice(opener).starts_with('\\') { "\\" } else { "" };
+        let wanted = format!("`{escape}{}`", closer[0]);
         let opens = cursor.sees(OPEN_BRACE) || cursor.sees(&["("]);
-        let count = |brackets: [char; 2]| cursor.rest().matches(brackets).count();
+        let ahead = || cursor.rest().chars().take(CLOSER_HORIZON);
+        let count = |brackets: [char; 2]| ahead().filter(|c| brackets.contains(c)).count();
+        let opens_twice = opens && cursor.since(opener.start).end == opener.end;
         if !overran && (self.cursor.eat(CLOSE_BRACE) || self.cursor.eat(&[")"])) {
             self.report(cursor.expected(&wanted, "close a group with the bracket that opened it"));
-        } else if count(['}', ')']) > count(['{', '(']) {
+        } else if opens_twice || count(['}', ')']) > count(['{', '(']) {
             let help = if opens {
                 "groups do not nest: write partitions side by side, as in `{A, B} {C, D}`"
             } else {

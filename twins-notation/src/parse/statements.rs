@@ -81,6 +81,9 @@ impl Parser<'_> {
         let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
         let guess = did_you_mean(stem, STATEMENT_KEYWORDS.iter().chain(ITEM_KEYWORDS).copied());
         let help = match guess {
+            Some(keyword) if stem != word => {
+                format!("did you mean `{keyword} {}`?", shorten(&word[stem.len()..]))
+            }
             Some(keyword) => format!("did you mean `{keyword}`?"),
             None => "a line begins with a keyword such as `nodes`, `round` or `expect`, \
                      a partition or an arrow; a comment begins with `//`"

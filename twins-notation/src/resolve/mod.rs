@@ -32,8 +32,8 @@ struct Resolver<'a> {
     section: Section,
     numbering: Numbering,
     round: Option<OpenRound>,
-    /// The bytes of message kinds that `on` lines have copied into their rules.
-    copied_kinds: usize,
+    /// The bytes that faults and the kinds of `on` lines have expanded to.
+    expanded: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,7 +63,7 @@ pub(crate) fn resolve(
         section: Section::Header,
         numbering: Numbering::default(),
         round: None,
-        copied_kinds: 0,
+        expanded: 0,
     };
     resolver.document(entries);
     if resolver.errors.is_empty() {

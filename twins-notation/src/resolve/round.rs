@@ -7,8 +7,9 @@ use crate::source::Span;
 use crate::syntax::{Item, ItemKind, Links, Rounds};
 use crate::{Effect, Fault, InstanceSet, Line, NodeSet, Rule, Shape, Stage, limits};
 
-/// Each rule of an `on` line holds a copy of the line's kinds. This bounds the product.
-const COPIED_KIND_BYTES: usize = 16 * limits::SOURCE_BYTES;
+/// Bounds what a short text can expand to: each rule of an `on` line holds a copy of the line's
+/// kinds, and `crash ⋆` is a fault for each instance.
+const EXPANDED_BYTES: usize = 16 * limits::SOURCE_BYTES;
 
 /// The round whose lines are being read.
 pub(super) struct OpenRound {
@@ -190,9 +191,12 @@ impl<'a> Resolver<'a> {
             }
             ItemKind::Fault(kind, victims) => {
                 for victim in victims {
-                    let instances = self.group(&victim.group).iter();
+                    let instances = self.group(&victim.group);
+                    if !self.affords([instances.len() * size_of::<Fault>()], span) {
+                        return;
+                    }
                     let faults =
-                        instances.map(|id| Fault { at: victim.at, ..Fault::new(*kind, id) });
+                        instances.iter().map(|id| Fault { at: victim.at, ..Fault::new(*kind, id) });
                     if let Some(round) = &mut self.round {
                         round.stage.faults.extend(faults);
                     }
@@ -227,14 +231,8 @@ impl<'a> Resolver<'a> {
 
     fn add(&mut self, mut rule: Rule, scope: Option<&[String]>, span: Span) {
         if let Some(kinds) = scope {
-            if self.copied_kinds > COPIED_KIND_BYTES {
+            if !self.affords(kinds.iter().map(|kind| size_of::<String>() + kind.len()), span) {
                 return;
-            }
-            self.copied_kinds +=
-                kinds.iter().map(|kind| size_of::<String>() + kind.len()).sum::<usize>();
-            if self.copied_kinds > COPIED_KIND_BYTES {
-                let help = "list fewer kinds, or fewer links for them";
-                return self.error(span, "the `on` lines are too large", help);
             }
             rule = Rule { effect: Effect::Replace, kinds: kinds.to_vec(), ..rule };
         }
@@ -242,6 +240,18 @@ impl<'a> Resolver<'a> {
         if let Some(round) = &mut self.round {
             round.stage.rules.push(rule);
         }
+    }
+
+    /// Counts bytes against [`EXPANDED_BYTES`], and reports the item that passes it.
+    fn affords(&mut self, bytes: impl IntoIterator<Item = usize>, span: Span) -> bool {
+        if self.expanded <= EXPANDED_BYTES {
+            self.expanded += bytes.into_iter().sum::<usize>();
+            if self.expanded > EXPANDED_BYTES {
+                let help = "write fewer faults, or fewer kinds and links on `on` lines";
+                self.error(span, "the scenario is too large", help);
+            }
+        }
+        self.expanded <= EXPANDED_BYTES
     }
 
     fn line(&self, span: Span) -> Line {

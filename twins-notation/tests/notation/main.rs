@@ -1,3 +1,8 @@
 //! The notation as text: what it means, how it is printed, and how mistakes are reported.
 
+#![cfg(test)]
+
+mod diagnostics;
+mod meaning;
 mod printing;
+mod properties;
