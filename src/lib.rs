@@ -20,7 +20,10 @@
 
 #[cfg(feature = "cli")]
 pub mod cli;
+mod macros;
 
+#[doc(hidden)]
+pub use macros::__private;
 pub use twins_notation as notation;
 pub use twins_notation::{NodeId, NodeSet, Round, Scenario, Time};
 pub use twins_protocols as protocols;

@@ -1,0 +1,130 @@
+//! Checks protocol names and message kinds while constants are evaluated, and words the fix.
+
+use super::spelling::{closest, position};
+use crate::Spec;
+use crate::protocols::SPECS;
+
+const BUILT_IN: [&str; SPECS.len()] = {
+    let mut names = [""; SPECS.len()];
+    let mut index = 0;
+    while index < SPECS.len() {
+        names[index] = SPECS[index].name;
+        index += 1;
+    }
+    names
+};
+
+/// The protocol that a scenario is checked against.
+#[derive(Clone, Copy)]
+pub enum Subject {
+    /// The macro's first argument.
+    Typed(Spec),
+    /// The built-in protocol on the `protocol` line.
+    BuiltIn(Spec),
+    /// The `protocol` line names no built-in protocol.
+    Unknown,
+}
+
+impl Subject {
+    pub const fn named(name: &str) -> Self {
+        match position(name, &BUILT_IN) {
+            Some(index) => Self::BuiltIn(SPECS[index]),
+            None => Self::Unknown,
+        }
+    }
+
+    /// What to do about `name` on the `protocol` line, if it is wrong.
+    pub const fn protocol_fix(&self, name: &str) -> Option<Text> {
+        match self {
+            Self::BuiltIn(_) => None,
+            Self::Unknown => {
+                let fix = match closest(name, &BUILT_IN) {
+                    Some(meant) => Text::suggestion(meant),
+                    None => Text::EMPTY.add("the built-in ones are ").list(&BUILT_IN).add("."),
+                };
+                Some(fix.add(" For your own protocol, name its type as the macro's first argument"))
+            }
+            Self::Typed(own) => {
+                if position(name, &[own.name]).is_some() || position(name, &BUILT_IN).is_some() {
+                    return None;
+                }
+                match (closest(name, &[own.name]), closest(name, &BUILT_IN)) {
+                    (Some(meant), _) | (None, Some(meant)) => Some(Text::suggestion(meant)),
+                    (None, None) => None,
+                }
+            }
+        }
+    }
+
+    /// What to do about `kind`, if the protocol has no such messages.
+    pub const fn kind_fix(&self, kind: &str) -> Option<Text> {
+        let (Self::Typed(spec) | Self::BuiltIn(spec)) = self else { return None };
+        if position(kind, spec.kinds).is_some() {
+            return None;
+        }
+        Some(match closest(kind, spec.kinds) {
+            Some(meant) => Text::suggestion(meant),
+            None => Text::EMPTY.add("the kinds of ").add(spec.name).add(" are ").list(spec.kinds),
+        })
+    }
+}
+
+/// A string that can be put together in a constant. What does not fit is cut off.
+pub struct Text {
+    bytes: [u8; Self::CAPACITY],
+    len: usize,
+}
+
+impl Text {
+    const CAPACITY: usize = 4096;
+    const EMPTY: Self = Self { bytes: [0; Self::CAPACITY], len: 0 };
+
+    pub const fn between(&self, before: &str, after: &str) -> Self {
+        Self::EMPTY.add(before).add(self.as_str()).add(after)
+    }
+
+    pub const fn as_str(&self) -> &str {
+        match str::from_utf8(self.bytes.split_at(self.len).0) {
+            Ok(text) => text,
+            Err(_) => panic!("only whole characters are added"),
+        }
+    }
+
+    const fn suggestion(name: &str) -> Self {
+        Self::EMPTY.add("did you mean `").add(name).add("`?")
+    }
+
+    const fn list(mut self, mut names: &[&str]) -> Self {
+        while let [name, rest @ ..] = names {
+            self = self.add("`").add(name).add(if rest.is_empty() { "`" } else { "`, " });
+            names = rest;
+        }
+        self
+    }
+
+    const fn add(mut self, text: &str) -> Self {
+        let fits = text.floor_char_boundary(Self::CAPACITY - self.len);
+        let free = self.bytes.split_at_mut(self.len).1;
+        free.split_at_mut(fits).0.copy_from_slice(text.as_bytes().split_at(fits).0);
+        self.len += fits;
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_unlike_any_other_gets_the_list_of_built_in_protocols() {
+        let fix = Subject::named("zzz").protocol_fix("zzz").unwrap();
+        assert!(SPECS.iter().all(|spec| fix.as_str().contains(&format!("`{}`", spec.name))));
+        assert!(fix.as_str().ends_with("name its type as the macro's first argument"));
+    }
+
+    #[test]
+    fn overlong_text_is_cut_between_characters() {
+        let text = Text::EMPTY.add(&"→".repeat(Text::CAPACITY));
+        assert_eq!(text.as_str(), "→".repeat(Text::CAPACITY / 3));
+    }
+}

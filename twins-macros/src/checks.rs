@@ -1,0 +1,49 @@
+//! Constants that fail to compile if a scenario names an unknown protocol or message kind.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use twins_notation::Mention;
+
+use crate::arguments::Arguments;
+
+/// Marks where the fix goes in a rendered error. The fix is not known until constants are evaluated.
+const FIX: &str = "<fix>";
+
+/// Each check costs compile time, and a long scenario may name one kind thousands of times.
+const CHECKS_PER_KIND: usize = 5;
+
+pub(crate) fn expand(
+    arguments: &Arguments,
+    protocol: Option<&Mention>,
+    kinds: &[Mention],
+) -> TokenStream {
+    let spec = match (&arguments.protocol, protocol.map(Mention::name)) {
+        (Some(own), _) => quote!(__twins::Subject::Typed(<#own as __twins::Protocol>::SPEC)),
+        (None, Some(name)) => quote!(__twins::Subject::named(#name)),
+        (None, None) => return TokenStream::new(),
+    };
+    let mut seen = BTreeMap::new();
+    let kinds = kinds.iter().filter(|kind| {
+        *seen.entry(kind.name()).and_modify(|count| *count += 1).or_insert(1) <= CHECKS_PER_KIND
+    });
+    let protocol = protocol.map(|name| check(arguments, quote!(protocol_fix), "protocol", name));
+    let kinds = kinds.map(|kind| check(arguments, quote!(kind_fix), "message kind", kind));
+    quote! {
+        const __TWINS_SUBJECT: __twins::Subject = #spec;
+        #protocol
+        #(#kinds)*
+    }
+}
+
+/// One constant for each mention, because evaluation stops at a constant's first panic.
+fn check(arguments: &Arguments, method: TokenStream, noun: &str, mention: &Mention) -> TokenStream {
+    let name = mention.name();
+    let error = mention.error(&format!("unknown {noun} `{name}`"), FIX).render_body();
+    let (before, after) = error.rsplit_once(FIX).unwrap_or((&error, ""));
+    let fix = quote!(__TWINS_SUBJECT.#method(#name));
+    let message = quote!(__fix.between(#before, #after));
+    let panic = quote_spanned!(arguments.literal.span()=> ::core::panic!("{}", #message.as_str()));
+    quote!(const _: () = if let ::core::option::Option::Some(__fix) = #fix { #panic };)
+}
