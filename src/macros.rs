@@ -58,7 +58,7 @@ pub mod __private {
 
     pub use twins_macros::scenario;
     pub use twins_notation::{
-        Effect, Expectation, FaultKind, InstanceId, InstanceSet, NodeSet, Repeat, Shape, Time,
+        Effect, Expectation, FaultKind, InstanceId, InstanceSet, Repeat, Shape, Time,
     };
 
     pub use super::check::Subject;

@@ -15,6 +15,8 @@ pub struct ScriptTable {
     pub inputs: &'static [(InstanceId, &'static str)],
     pub delay: Option<Time>,
     pub seed: Option<u64>,
+    /// The distinct rules of all stages.
+    pub rules: &'static [RuleRow],
     pub stages: &'static [StageRow],
     pub repeats: &'static [Repeat],
     /// Whether the network heals, and if so, whether the scenario says for how long.
@@ -27,10 +29,12 @@ pub struct StageRow {
     pub first: Round,
     pub last: Round,
     pub narration: Texts,
-    pub leaders: NodeSet,
-    pub rules: &'static [RuleRow],
+    /// The bits of a [`NodeSet`].
+    pub leaders: u64,
+    /// For each rule, its position in [`ScriptTable::rules`] and its line.
+    pub rules: &'static [(usize, u32)],
     pub faults: &'static [(FaultKind, InstanceId, Option<Time>)],
-    pub line: Option<u32>,
+    pub line: u32,
 }
 
 /// A [`Rule`].
@@ -39,7 +43,6 @@ pub struct RuleRow {
     shape: Shape,
     kinds: Texts,
     times: [Option<Time>; 3],
-    line: Option<u32>,
 }
 
 impl ScriptTable {
@@ -52,7 +55,7 @@ impl ScriptTable {
         script.inputs = self.inputs.iter().map(|&(id, value)| (id, value.to_owned())).collect();
         script.delay = self.delay;
         script.seed = self.seed;
-        script.stages = self.stages.iter().map(StageRow::to_stage).collect();
+        script.stages = self.stages.iter().map(|row| row.to_stage(self.rules)).collect();
         script.repeats = self.repeats.to_vec();
         script.heal = self.heal.map(|rounds| rounds.map_or_else(Heal::default, Heal::lasting));
         script.expectations = self.expectations.to_vec();
@@ -61,24 +64,24 @@ impl ScriptTable {
 }
 
 impl StageRow {
-    fn to_stage(&self) -> Stage {
+    fn to_stage(&self, rules: &[RuleRow]) -> Stage {
         let fault = |&(kind, instance, at)| {
             let mut fault = Fault::new(kind, instance);
             fault.at = at;
             fault
         };
-        let mut stage = Stage::new(self.first..=self.last, self.leaders);
+        let mut stage = Stage::new(self.first..=self.last, NodeSet::from_bits(self.leaders));
         stage.narration = owned(self.narration);
-        stage.rules = self.rules.iter().map(RuleRow::to_rule).collect();
+        stage.rules = self.rules.iter().map(|&(row, line)| rules[row].to_rule(line)).collect();
         stage.faults = self.faults.iter().map(fault).collect();
-        stage.line = Line(self.line);
+        stage.line = Line(Some(self.line));
         stage
     }
 }
 
 impl RuleRow {
-    pub const fn new(effect: Effect, shape: Shape, line: Option<u32>) -> Self {
-        Self { effect, shape, kinds: &[], times: [None; 3], line }
+    pub const fn new(effect: Effect, shape: Shape) -> Self {
+        Self { effect, shape, kinds: &[], times: [None; 3] }
     }
 
     pub const fn kinds(self, kinds: Texts) -> Self {
@@ -94,11 +97,11 @@ impl RuleRow {
         Self { times: [leave, arrive, after], ..self }
     }
 
-    fn to_rule(&self) -> Rule {
+    fn to_rule(&self, line: u32) -> Rule {
         let mut rule = Rule::new(self.effect, self.shape);
         rule.kinds = owned(self.kinds);
         [rule.timing.leave, rule.timing.arrive, rule.timing.after] = self.times;
-        rule.line = Line(self.line);
+        rule.line = Line(Some(line));
         rule
     }
 }

@@ -1,6 +1,7 @@
 //! Writes a script out as constructor calls. They form one constant, not a function body, so that
 //! a long scenario gives the borrow checker and the optimiser little to do.
 
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 
 use proc_macro2::{Ident, TokenStream};
@@ -19,7 +20,9 @@ pub(crate) fn expand(script: &Script) -> TokenStream {
         quote!((__twins::InstanceId(#id), #value))
     });
     let (delay, seed) = (time(script.delay), option(script.seed));
-    let stages = script.stages.iter().map(stage);
+    let mut distinct = DistinctRules::default();
+    let stages: Vec<_> = script.stages.iter().map(|each| stage(each, &mut distinct)).collect();
+    let rules = distinct.rows;
     let repeats = script.repeats.iter().map(|repeat| {
         let [first, last, times] = [*repeat.rounds.start(), *repeat.rounds.end(), repeat.times];
         quote!(__twins::Repeat::new(#first..=#last, #times))
@@ -34,6 +37,7 @@ pub(crate) fn expand(script: &Script) -> TokenStream {
             inputs: &[#(#inputs),*],
             delay: #delay,
             seed: #seed,
+            rules: &[#(#rules),*],
             stages: &[#(#stages),*],
             repeats: &[#(#repeats),*],
             heal: #heal,
@@ -43,16 +47,37 @@ pub(crate) fn expand(script: &Script) -> TokenStream {
     }
 }
 
-fn stage(stage: &Stage) -> TokenStream {
+/// Long scenarios use the same few rules over and over, so each is compiled only once.
+#[derive(Default)]
+struct DistinctRules {
+    rows: Vec<TokenStream>,
+    positions: BTreeMap<String, usize>,
+}
+
+impl DistinctRules {
+    /// The position of the rule's row, and the line of this use of it.
+    fn reference(&mut self, used: &Rule) -> TokenStream {
+        let key = format!("{:?}", (used.effect, &used.kinds, used.shape, used.timing));
+        let position = self.positions.entry(key).or_insert_with(|| {
+            self.rows.push(rule(used));
+            self.rows.len() - 1
+        });
+        let line = used.line.0.unwrap_or(0);
+        quote!((#position, #line))
+    }
+}
+
+fn stage(stage: &Stage, distinct: &mut DistinctRules) -> TokenStream {
     let [first, last, leaders] = [*stage.rounds.start(), *stage.rounds.end(), stage.leaders.bits()];
     let narration = &stage.narration;
-    let (rules, faults) = (stage.rules.iter().map(rule), stage.faults.iter().map(fault));
-    let line = option(stage.line.0);
+    let rules = stage.rules.iter().map(|rule| distinct.reference(rule));
+    let faults = stage.faults.iter().map(fault);
+    let line = stage.line.0.unwrap_or(0);
     quote!(__twins::StageRow {
         first: #first,
         last: #last,
         narration: &[#(#narration),*],
-        leaders: __twins::NodeSet::from_bits(#leaders),
+        leaders: #leaders,
         rules: &[#(#rules),*],
         faults: &[#(#faults),*],
         line: #line,
@@ -60,14 +85,14 @@ fn stage(stage: &Stage) -> TokenStream {
 }
 
 fn rule(rule: &Rule) -> TokenStream {
-    let (effect, shape, line) = (variant(&rule.effect), shape(rule.shape), option(rule.line.0));
+    let (effect, shape) = (variant(&rule.effect), shape(rule.shape));
     let kinds = &rule.kinds;
     let kinds = (!kinds.is_empty()).then(|| quote!(.kinds(&[#(#kinds),*])));
     let timing = rule.timing.is_set().then(|| {
         let times = [rule.timing.leave, rule.timing.arrive, rule.timing.after].map(time);
         quote!(.timed(#(#times),*))
     });
-    quote!(__twins::RuleRow::new(__twins::Effect::#effect, #shape, #line) #kinds #timing)
+    quote!(__twins::RuleRow::new(__twins::Effect::#effect, #shape) #kinds #timing)
 }
 
 fn shape(shape: Shape) -> TokenStream {
