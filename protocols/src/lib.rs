@@ -37,5 +37,5 @@ built_in![
 
 /// The built-in protocol called `name`.
 pub fn engine(name: &str) -> Option<Engine> {
-    engines().into_iter().find(|engine| engine.spec().name == name)
+    engines().into_iter().find(|engine| engine.spec().is_named(name))
 }

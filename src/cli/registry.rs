@@ -33,8 +33,7 @@ impl Registry {
     }
 
     pub(super) fn find(&self, name: &str) -> Option<&Engine> {
-        let name = name.to_lowercase().replace('_', "-");
-        self.engines.iter().find(|engine| engine.spec().name == name)
+        self.engines.iter().find(|engine| engine.spec().is_named(name))
     }
 
     /// The protocol that a flag names.

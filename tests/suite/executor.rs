@@ -159,7 +159,7 @@ fn an_unknown_kind_is_an_error() {
 #[test]
 fn expectations_bind_the_scenarios_own_protocol_only() {
     let scenario =
-        parse("protocol diembft; nodes (A, B, C, D); rounds 1..=4: leader A; expect no commits");
+        parse("protocol DiemBFT; nodes (A, B, C, D); rounds 1..=4: leader A; expect no commits");
     assert!(matches!(twins::run::<DiemBft>(&scenario), Err(Error::Expectation { .. })));
     assert!(twins::run::<DiemBftQuorum2f>(&scenario).is_ok());
 }

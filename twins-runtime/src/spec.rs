@@ -59,6 +59,11 @@ impl Spec {
         self
     }
 
+    /// Whether `name` names this protocol. Case does not matter, and `_` passes for `-`.
+    pub fn is_named(&self, name: &str) -> bool {
+        name.to_lowercase().replace('_', "-") == self.name
+    }
+
     /// The thresholds of this protocol among `n` identities.
     pub const fn committee(&self, n: usize) -> Committee {
         let f = n.saturating_sub(1) / if self.synchronous { 2 } else { 3 };

@@ -96,7 +96,7 @@ impl Run {
     /// The scenario's `expect` lines, or none if it was written for another protocol.
     pub fn expectations(&self) -> &[Expectation] {
         match self.scenario.protocol() {
-            Some(own) if own != self.spec.name => &[],
+            Some(own) if !self.spec.is_named(own) => &[],
             _ => &self.scenario.script().expectations,
         }
     }
