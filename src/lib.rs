@@ -29,7 +29,8 @@ pub use twins_notation::{NodeId, NodeSet, Round, Scenario, Time};
 pub use twins_protocols as protocols;
 pub use twins_runtime::{
     Block, Certificate, Committee, Conflict, Context, Ending, Engine, Error, Execution, History,
-    Message, Notice, Protocol, Run, Scheme, Signature, Spec, Tally, Timer, Verdict, run, trace,
+    Message, NoDecision, Notice, Protocol, Run, Scheme, Signature, Spec, Tally, Timer, Verdict,
+    run, trace,
 };
 
 /// The Rust examples of the manual run as doctests.

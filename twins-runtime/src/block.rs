@@ -12,7 +12,7 @@ use crate::crypto::digest;
 ///
 /// Blocks are equal when their content is: parent, round, author and payload. Each carries its
 /// ancestors (the paper's "full disclosure"), so protocols need no way to fetch them. Cloning,
-/// comparing and hashing take constant time.
+/// comparing and hashing take constant time. The default is [genesis](Block::genesis).
 #[derive(Clone, Default)]
 pub struct Block(Option<Arc<Link>>);
 
@@ -43,11 +43,13 @@ pub(crate) enum Content {
     },
 }
 
-static GENESIS: Block = Block::GENESIS;
-
 impl Block {
     /// The root of every chain: round 0, height 0, and committed from the start.
-    pub const GENESIS: Self = Self(None);
+    #[inline]
+    pub fn genesis() -> &'static Self {
+        static GENESIS: Block = Block(None);
+        &GENESIS
+    }
 
     pub(crate) fn new(parent: &Self, round: Round, author: NodeId, payload: Payload) -> Self {
         let id = digest(&(parent, round, author, payload.content));
@@ -76,7 +78,7 @@ impl Block {
     /// The block that this one extends. Genesis is its own parent.
     #[inline]
     pub fn parent(&self) -> &Self {
-        self.0.as_ref().map_or(&GENESIS, |link| &link.parent)
+        self.0.as_ref().map_or(Self::genesis(), |link| &link.parent)
     }
 
     /// Whether `other` is this block or one of its ancestors.
@@ -145,15 +147,15 @@ mod tests {
 
     #[test]
     fn a_block_extends_itself_and_its_ancestors_only() {
-        let (left, right) = (child(&Block::GENESIS, 0), child(&Block::GENESIS, 1));
+        let (left, right) = (child(Block::genesis(), 0), child(Block::genesis(), 1));
         let tip = child(&left, 0);
-        assert!(tip.extends(&tip) && tip.extends(&left) && tip.extends(&Block::GENESIS));
-        assert!(!tip.extends(&right) && !left.extends(&tip) && !Block::GENESIS.extends(&left));
+        assert!(tip.extends(&tip) && tip.extends(&left) && tip.extends(Block::genesis()));
+        assert!(!tip.extends(&right) && !left.extends(&tip) && !Block::genesis().extends(&left));
     }
 
     #[test]
     fn a_long_chain_drops_without_recursion() {
-        let tip = (0..500_000).fold(Block::GENESIS, |parent, _| child(&parent, 0));
+        let tip = (0..500_000).fold(Block::default(), |parent, _| child(&parent, 0));
         assert_eq!(tip.height(), 500_000);
     }
 }

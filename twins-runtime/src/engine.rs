@@ -112,6 +112,6 @@ impl Execution<'_> {
         let scenario = self.schedule.scenario;
         let recorder =
             self.machine.recorder().take().map_or_else(|| Recorder::new(scenario), |boxed| *boxed);
-        Run::new(scenario.clone(), self.spec, recorder.trace, self.machine.outcome(&self.schedule))
+        Run::new(scenario.clone(), self.spec, recorder.trace, self.machine.outcome())
     }
 }

@@ -18,7 +18,7 @@ mod spec;
 pub mod trace;
 
 pub use block::Block;
-pub use check::{Conflict, Notice, Verdict};
+pub use check::{Conflict, NoDecision, Notice, Verdict};
 pub use context::Context;
 pub use crypto::{Certificate, Scheme, Signature, Tally};
 pub use engine::{Engine, Execution, run};

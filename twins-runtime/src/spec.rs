@@ -16,6 +16,10 @@ pub struct Spec {
     pub repair: Option<&'static str>,
     /// Whether safety rests on honest messages arriving within Δ.
     pub synchronous: bool,
+    /// In how many consecutive good rounds the protocol promises a decision.
+    pub decides_within: Option<u64>,
+    /// Whether the protocol decides one value and no more.
+    pub single_shot: bool,
     /// How long no instance may enter a new round before the run counts as stalled.
     pub patience: Time,
 }
@@ -29,6 +33,8 @@ impl Spec {
             summary: "",
             repair: None,
             synchronous: false,
+            decides_within: None,
+            single_shot: false,
             patience: Time::deltas(200),
         }
     }
@@ -48,6 +54,21 @@ impl Spec {
     /// Declares that the protocol assumes timely links, and tolerates f < n/2 faults in return.
     pub const fn synchronous(mut self) -> Self {
         self.synchronous = true;
+        self
+    }
+
+    /// Promises a decision in any `rounds` consecutive good rounds, which must be at least 1.
+    ///
+    /// Without a promise, liveness is checked only after `heal`.
+    pub const fn decides_within(mut self, rounds: u64) -> Self {
+        assert!(rounds > 0, "no protocol decides in 0 rounds");
+        self.decides_within = Some(rounds);
+        self
+    }
+
+    /// Declares that one decision is all that the protocol owes.
+    pub const fn single_shot(mut self) -> Self {
+        self.single_shot = true;
         self
     }
 

@@ -4,13 +4,13 @@ use anstyle::{AnsiColor, Style};
 use clap::Args;
 use serde_json::{Map, Value, json};
 
-use crate::Verdict;
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::input::{Files, Loaded, ProtocolChoice};
 use crate::cli::registry::Registry;
 use crate::notation::Expectation;
 use crate::trace::{BlockInfo, printable};
+use crate::{Notice, Verdict};
 
 #[derive(Args)]
 pub(in crate::cli) struct Run {
@@ -104,6 +104,15 @@ pub(super) fn to_json(name: &str, run: &crate::Run) -> Value {
             "blocks": conflict.blocks.map(|id| block(run.trace().block(id))),
         })
     });
+    let no_decision = run.no_decision().map(|found| {
+        json!({
+            "first_round": found.rounds.start(),
+            "last_round": found.rounds.end(),
+            "quorum": found.quorum.iter().map(|id| cast.ascii_name(id)).collect::<Value>(),
+            "after_heal": found.after_heal,
+        })
+    });
+    let outside = |notice: &Notice| matches!(notice, Notice::OutsideFaultModel { .. });
     let expectation = |&expected: &Expectation| json!({"expect": expected.to_string(), "met": run.meets(expected)});
     json!({
         "scenario": name,
@@ -113,6 +122,8 @@ pub(super) fn to_json(name: &str, run: &crate::Run) -> Value {
         "last_round_reached": run.last_round_reached(),
         "commits": commits.collect::<Map<_, _>>(),
         "conflict": conflict,
+        "no_decision": no_decision,
+        "outside_fault_model": run.notices().iter().any(outside),
         "expectations": run.expectations().iter().map(expectation).collect::<Value>(),
         "notices": run.notices().iter().map(ToString::to_string).collect::<Value>(),
     })

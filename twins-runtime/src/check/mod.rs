@@ -1,5 +1,7 @@
 //! The checkers. They stand outside the protocol, and look at the identities that have no twin.
 
+mod clique;
+mod liveness;
 mod notice;
 mod safety;
 
@@ -7,6 +9,8 @@ use std::fmt;
 
 use twins_notation::Round;
 
+pub use liveness::NoDecision;
+pub(crate) use liveness::{Liveness, recency};
 pub use notice::Notice;
 pub use safety::Conflict;
 pub(crate) use safety::Safety;
@@ -43,6 +47,7 @@ impl fmt::Display for Verdict {
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub(crate) forked: bool,
+    pub(crate) no_decision: Option<NoDecision>,
     pub(crate) ending: Option<Ending>,
     /// The highest round that any instance entered, up to the last that ran.
     pub last_round_reached: Round,
@@ -53,6 +58,8 @@ impl Outcome {
     pub fn verdict(&self) -> Verdict {
         if self.forked {
             Verdict::SafetyViolation
+        } else if self.no_decision.is_some() {
+            Verdict::LivenessViolation
         } else if self.ending.as_ref().is_none_or(Ending::is_abrupt) {
             Verdict::Inconclusive
         } else {

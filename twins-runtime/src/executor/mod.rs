@@ -1,6 +1,7 @@
 //! The discrete-event loop.
 
 mod ending;
+mod env;
 mod network;
 mod panics;
 mod routing;
@@ -13,7 +14,9 @@ use std::hash::{Hash, Hasher};
 use twins_notation::{InstanceId, InstanceSet, Time};
 
 pub use ending::Ending;
-pub(crate) use world::{Env, World};
+pub(crate) use env::Env;
+pub(crate) use seat::Seat;
+pub(crate) use world::World;
 
 use crate::check::Outcome;
 use crate::host::Host;
@@ -35,7 +38,7 @@ pub trait Machine {
     }
 
     /// What the checkers have seen.
-    fn outcome(&self, schedule: &dyn Schedule) -> Outcome;
+    fn outcome(&self) -> Outcome;
 
     /// The recorder, if the run is traced. It is put in after [`Machine::reset`].
     fn recorder(&mut self) -> &mut Option<Box<Recorder>>;
@@ -144,8 +147,8 @@ impl<H: Host> Machine for Executor<H> {
         self.world.ending.is_none()
     }
 
-    fn outcome(&self, schedule: &dyn Schedule) -> Outcome {
-        self.world.outcome(Env::new(self.host.spec(), schedule))
+    fn outcome(&self) -> Outcome {
+        self.world.outcome()
     }
 
     fn recorder(&mut self) -> &mut Option<Box<Recorder>> {

@@ -69,10 +69,7 @@ impl<M: Message> World<M> {
     ) -> Time {
         match self.healed {
             Some(_) => self.now + env.healed_delay(),
-            None if env.frame.timed => {
-                env.schedule.timing(round, kind, from, to).arrival(self.now, env.frame.delay)
-            }
-            None => self.now + env.frame.delay,
+            None => env.arrival(self.now, round, kind, from, to),
         }
     }
 }

@@ -1,15 +1,19 @@
 //! What the executor keeps about one instance.
 
-use twins_notation::{InstanceId, Round};
+use std::hash::{Hash, Hasher};
+
+use twins_notation::{InstanceId, Round, Time};
 
 use crate::Block;
 use crate::block::{Content, Payload};
 use crate::schedule::Frame;
 
-#[derive(Clone, Default, Hash)]
+#[derive(Clone, Default)]
 pub(crate) struct Seat {
     /// The round that the replica last reported.
     pub(crate) round: Round,
+    /// When it did.
+    pub(crate) entered: Time,
     /// The highest round that it has reported since it started.
     best: Round,
     /// How often the instance has started.
@@ -44,5 +48,12 @@ impl Seat {
         };
         let payload = Payload { proposer: instance, content };
         Block::new(parent, self.round, frame.cast.node_of(instance), payload)
+    }
+}
+
+/// Leaves out the time of entry, which the world hashes relative to its clock.
+impl Hash for Seat {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.round, self.best, self.life, self.serial, self.input_used).hash(state);
     }
 }

@@ -7,42 +7,18 @@ use twins_notation::{Fault, FaultKind, InstanceId, InstanceSet, NodeSet, Round, 
 use super::network::Network;
 use super::seat::Seat;
 use super::timers::Timers;
-use super::{Ending, panics};
-use crate::check::{Outcome, Safety};
+use super::{Ending, Env, panics};
+use crate::check::{Liveness, NoDecision, Outcome, Safety, recency};
 use crate::crypto::Keys;
-use crate::schedule::{Frame, Schedule};
+use crate::schedule::Schedule;
 use crate::trace::{EventKind, Recorder};
-use crate::{Block, Committee, Message, Scheme, Spec, Timer};
+use crate::{Block, Message, Scheme, Timer};
 
 /// The events that may pass without any instance entering a new round.
 const EVENT_BUDGET: u64 = 1_000_000;
 
 /// The longest chain of slow messages that a round is expected to need.
 const HOPS: u64 = 16;
-
-/// What a run reads and never changes.
-#[derive(Clone, Copy)]
-pub(crate) struct Env<'a> {
-    pub(crate) spec: &'a Spec,
-    pub(crate) schedule: &'a dyn Schedule,
-    pub(crate) frame: &'a Frame,
-}
-
-impl<'a> Env<'a> {
-    #[inline]
-    pub(super) fn new(spec: &'a Spec, schedule: &'a dyn Schedule) -> Self {
-        Self { spec, schedule, frame: schedule.frame() }
-    }
-
-    #[inline]
-    pub(crate) fn committee(self) -> Committee {
-        self.spec.committee(self.frame.cast.nodes().len())
-    }
-
-    pub(super) fn healed_delay(self) -> Time {
-        self.frame.delay.min(Time::DELTA)
-    }
-}
 
 #[derive(Clone)]
 pub(crate) struct World<M> {
@@ -72,6 +48,8 @@ pub(crate) struct World<M> {
     horizon: Time,
     budget: u64,
     safety: Safety,
+    liveness: Liveness,
+    no_decision: Option<NoDecision>,
 }
 
 impl<M: Message> World<M> {
@@ -96,6 +74,8 @@ impl<M: Message> World<M> {
             horizon: Time::ZERO,
             budget: EVENT_BUDGET,
             safety: Safety::default(),
+            liveness: Liveness::default(),
+            no_decision: None,
         }
     }
 
@@ -105,13 +85,14 @@ impl<M: Message> World<M> {
         self.network.reset(schedule.seed());
         self.timers.clear();
         self.safety.clear();
+        self.liveness.clear();
         self.seats.clear();
         self.seats.resize(frame.cast.instances().len(), Seat::default());
         (self.now, self.progress, self.horizon) = (Time::ZERO, Time::ZERO, frame.horizon);
         (self.up, self.starting) = (InstanceSet::EMPTY, frame.cast.instances());
         (self.highest, self.last, self.healed) = (0, frame.last, None);
         (self.faults_struck, self.budget) = (0, EVENT_BUDGET);
-        (self.ending, self.recorder) = (None, None);
+        (self.ending, self.no_decision, self.recorder) = (None, None, None);
     }
 
     pub(crate) fn leaders(&self, env: Env<'_>, round: Round) -> NodeSet {
@@ -143,12 +124,27 @@ impl<M: Message> World<M> {
         if round == before {
             return;
         }
+        seat.entered = self.now;
         if seat.enter(round) && before <= self.last {
             self.progress = self.now;
             self.budget = self.budget.max(EVENT_BUDGET);
         }
         self.record(instance, |_| EventKind::EnteredRound);
         self.reach_round(env, round);
+        if self.up.contains(instance) {
+            self.watch_entry(env, instance, round);
+        }
+    }
+
+    fn watch_entry(&mut self, env: Env<'_>, instance: InstanceId, round: Round) {
+        self.liveness.join(instance, round, self.now);
+        if env.frame.honest.contains(instance)
+            && round <= self.last
+            && self.liveness.awaits(env, round)
+            && env.honest_leader(self.leaders(env, round)) == Some(instance)
+        {
+            self.liveness.open(env, &self.seats, self.up, instance, self.healed.is_some());
+        }
     }
 
     /// Strikes the faults of each round up to `round` that no instance had entered.
@@ -183,6 +179,7 @@ impl<M: Message> World<M> {
                 trace.aside(self.now, instance, round, EventKind::Crashed);
             }
         }
+        self.liveness.leave(instance, self.seats[instance.index()].round);
         self.up.remove(instance);
         self.struck.insert(instance);
         self.timers.cancel_all(instance);
@@ -209,11 +206,12 @@ impl<M: Message> World<M> {
     }
 
     pub(crate) fn commit(&mut self, env: Env<'_>, instance: InstanceId, block: &Block) {
-        if env.frame.honest.contains(instance) {
-            self.safety.commit(block);
+        let round = self.seats[instance.index()].round;
+        if env.frame.honest.contains(instance) && self.safety.commit(block) {
+            self.liveness.decide(env, round);
         }
         if let Some(trace) = &mut self.recorder {
-            trace.commit(self.now, instance, self.seats[instance.index()].round, block);
+            trace.commit(self.now, instance, round, block);
         }
     }
 
@@ -229,9 +227,7 @@ impl<M: Message> World<M> {
     /// Decides what follows when nothing more is going to happen.
     pub(super) fn heal_or_end(&mut self, env: Env<'_>) {
         let Some(rounds) = env.frame.heal.filter(|_| self.healed.is_none()) else {
-            self.ending =
-                Some(if self.highest < self.last { Ending::Stalled } else { Ending::Finished });
-            return;
+            return self.end(env);
         };
         // Votes may already be on their way to the next round's leader, so that one stays.
         let scripted = self.last.min(self.highest.saturating_add(1));
@@ -241,6 +237,17 @@ impl<M: Message> World<M> {
         (self.healed, self.last, self.progress) = (Some(scripted), scripted + rounds, self.now);
         self.budget = EVENT_BUDGET + self.network.release(self.now + env.healed_delay()) as u64;
         self.timers.start_parked(self.now);
+        self.liveness.heal(env);
+    }
+
+    fn end(&mut self, env: Env<'_>) {
+        let stalled = self.highest < self.last;
+        if stalled && self.healed.is_none() {
+            self.liveness.stall(env, self.up, self.highest);
+        }
+        let healed = self.healed.map(|scripted| scripted + 1..=self.last);
+        self.no_decision = self.liveness.violation(env, self.up, healed);
+        self.ending = Some(if stalled { Ending::Stalled } else { Ending::Finished });
     }
 
     pub(super) fn spend_event(&mut self) {
@@ -254,9 +261,10 @@ impl<M: Message> World<M> {
         self.ending.get_or_insert(Ending::Failed { instance, cause });
     }
 
-    pub(super) fn outcome(&self, _: Env<'_>) -> Outcome {
+    pub(super) fn outcome(&self) -> Outcome {
         Outcome {
             forked: self.safety.forked(),
+            no_decision: self.no_decision.clone(),
             ending: self.ending.clone(),
             last_round_reached: self.highest.min(self.last),
         }
@@ -291,7 +299,11 @@ impl<M: Hash> Hash for World<M> {
     fn hash<S: Hasher>(&self, state: &mut S) {
         self.network.hash_at(self.now, state);
         self.timers.hash_at(self.now, state);
-        (&self.seats, self.up, self.starting, self.highest, self.last, self.healed).hash(state);
+        self.liveness.hash_at(self.now, state);
+        for seat in &self.seats {
+            (seat, recency(self.now, seat.entered)).hash(state);
+        }
+        (self.up, self.starting, self.highest, self.last, self.healed).hash(state);
         (&self.ending, self.faults_struck, self.budget, &self.safety).hash(state);
         (self.horizon - self.now, self.now - self.progress.max(self.horizon)).hash(state);
     }

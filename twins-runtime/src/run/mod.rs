@@ -13,7 +13,7 @@ pub use history::History;
 
 use crate::check::Outcome;
 use crate::trace::Trace;
-use crate::{Conflict, Ending, Notice, Spec, Verdict};
+use crate::{Conflict, Ending, NoDecision, Notice, Spec, Verdict};
 
 /// A finished run. It displays as its history and its summary.
 #[derive(Clone, PartialEq, Eq)]
@@ -25,6 +25,7 @@ pub struct Run {
     ending: Ending,
     last_round_reached: Round,
     conflict: Option<Conflict>,
+    no_decision: Option<NoDecision>,
     notices: Vec<Notice>,
 }
 
@@ -34,7 +35,8 @@ impl Run {
         Self {
             verdict: outcome.verdict(),
             conflict: Conflict::find(&trace, cast.instances_of(cast.honest())),
-            notices: Notice::find(&scenario, &trace, outcome.last_round_reached),
+            notices: Notice::find(&scenario, &spec, &trace, outcome.last_round_reached),
+            no_decision: outcome.no_decision.filter(|_| !outcome.forked),
             ending: outcome.ending.unwrap_or(Ending::Stalled),
             last_round_reached: outcome.last_round_reached,
             scenario,
@@ -61,6 +63,11 @@ impl Run {
     /// The commits behind a safety violation.
     pub fn conflict(&self) -> Option<&Conflict> {
         self.conflict.as_ref()
+    }
+
+    /// The good rounds behind a liveness violation.
+    pub fn no_decision(&self) -> Option<&NoDecision> {
+        self.no_decision.as_ref()
     }
 
     /// Everything that happened.

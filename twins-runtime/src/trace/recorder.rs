@@ -37,7 +37,7 @@ impl Recorder {
             },
             cast: scenario.cast().clone(),
             inputs: scenario.script().inputs.clone(),
-            by_id: HashMap::from([(Block::GENESIS.id(), BlockRef::GENESIS)]),
+            by_id: HashMap::from([(Block::genesis().id(), BlockRef::GENESIS)]),
             made: HashMap::new(),
             committed: HashMap::new(),
             trigger: None,
