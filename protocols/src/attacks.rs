@@ -36,6 +36,11 @@ macro_rules! scenarios {
 pub fn attacks() -> &'static [Attack] {
     scenarios![
         "fast-hotstuff",
+        "zyzzyva",
+        "fab",
+        "sync-hotstuff",
+        "linear-pbft",
+        "linear-pbft-locks",
         "happy-path",
         "no-quorum",
         "too-many-twins",

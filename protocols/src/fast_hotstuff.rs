@@ -52,8 +52,10 @@ impl CommitRule for ConsecutiveRounds {
     }
 }
 
+/// A first good round may find half a quorum of votes and half a quorum of NEW-VIEWs, and fail. Two
+/// more make a two-chain, and the leader of a fourth forms its last QC.
 const fn spec(name: &'static str, summary: &'static str) -> Spec {
-    Spec::new(name, &["propose", "vote", "new_view"]).summary(summary)
+    Spec::new(name, &["propose", "vote", "new_view"]).summary(summary).decides_within(4)
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -233,6 +235,7 @@ impl<R: CommitRule> Replica<R> {
             self.forget_before(round);
             ctx.enter_round(round);
             ctx.set_timer(ROUND_TIMER, TIMEOUT);
+            ctx.note_waiting("a proposal");
         }
     }
 

@@ -5,13 +5,21 @@
 mod attacks;
 mod diembft;
 mod fast_hotstuff;
+mod linear;
 mod parts;
+mod streamlet;
+mod sync_hotstuff;
+mod two_track;
 
 use twins_runtime::{Engine, Protocol, Spec};
 
 pub use attacks::{Attack, attack, attacks};
 pub use diembft::{DiemBft, DiemBftNoLock, DiemBftQuorum2f, DiemBftVoteTwice};
 pub use fast_hotstuff::{FastHotStuff, FastHotStuffFixed};
+pub use linear::{HotStuff, LinearPbft};
+pub use streamlet::Streamlet;
+pub use sync_hotstuff::{SyncHotStuff, SyncHotStuffFixed};
+pub use two_track::{Fab, FabFixed, Zyzzyva, ZyzzyvaFixed};
 
 macro_rules! built_in {
     ($($protocol:ty),* $(,)?) => {
@@ -33,6 +41,15 @@ built_in![
     DiemBftNoLock,
     FastHotStuff,
     FastHotStuffFixed,
+    Zyzzyva,
+    ZyzzyvaFixed,
+    Fab,
+    FabFixed,
+    SyncHotStuff,
+    SyncHotStuffFixed,
+    LinearPbft,
+    HotStuff,
+    Streamlet,
 ];
 
 /// The built-in protocol called `name`.

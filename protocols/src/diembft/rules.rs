@@ -22,8 +22,9 @@ pub trait Rules: Clone + Default + Eq + Hash + 'static {
     }
 }
 
+/// Three good rounds make a three-chain, and the leader of a fourth forms its last QC.
 const fn spec(name: &'static str, summary: &'static str) -> Spec {
-    Spec::new(name, &["propose", "vote", "timeout"]).summary(summary)
+    Spec::new(name, &["propose", "vote", "timeout"]).summary(summary).decides_within(4)
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

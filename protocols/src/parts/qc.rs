@@ -8,8 +8,7 @@ pub struct Qc(Option<Certificate<Block>>);
 
 impl Qc {
     pub(crate) fn block(&self) -> &Block {
-        static GENESIS: Block = Block::GENESIS;
-        self.0.as_ref().map_or(&GENESIS, Certificate::statement)
+        self.0.as_ref().map_or(Block::genesis(), Certificate::statement)
     }
 
     pub(crate) fn round(&self) -> Round {

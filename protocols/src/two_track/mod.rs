@@ -1,0 +1,235 @@
+//! Zyzzyva and FaB, as the paper's Appendices C and D describe them, for one slot.
+//!
+//! A value commits on the fast track when all n nodes vote for it, and on the two-phase track when a
+//! quorum votes for its commit certificate (CC). A new leader justifies its proposal with a quorum's
+//! NEW-VIEW messages, and every follower works the choice out again from those.
+
+mod evidence;
+mod message;
+mod rules;
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use twins_runtime::{
+    Block, Certificate, Context, NodeId, Protocol, Round, Signature, Spec, Tally, Time, Timer,
+};
+
+use self::evidence::{Evidence, highest_cc, highest_votes, is_commit_certificate};
+use self::message::{Ballot, Phase, TwoTrackMessage};
+use self::rules::Rules;
+use crate::parts::{Inbox, Status, is_quorum};
+
+/// `zyzzyva`: prefers a commit certificate to f + 1 votes, even to votes from a higher view.
+pub type Zyzzyva = Replica<rules::Zyzzyva>;
+/// `zyzzyva-fixed`: prefers the evidence of the higher view.
+pub type ZyzzyvaFixed = Replica<rules::ZyzzyvaFixed>;
+/// `fab`: proposes nothing when a commit certificate and f + 1 votes disagree.
+pub type Fab = Replica<rules::Fab>;
+/// `fab-fixed`: prefers the evidence of the higher view.
+pub type FabFixed = Replica<rules::FabFixed>;
+
+type Ctx<'a> = Context<'a, TwoTrackMessage>;
+
+const VIEW_TIMER: Timer = Timer(0);
+/// Five messages in a row, with room for nodes that enter up to Δ before or after the leader.
+const VIEW_LENGTH: Time = Time::deltas(8);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Replica<R> {
+    view: Round,
+    has_proposed: bool,
+    evidence: Evidence,
+    votes: Tally<Ballot>,
+    new_views: Inbox<Evidence>,
+    rules: PhantomData<R>,
+}
+
+/// What a quorum's NEW-VIEW messages allow.
+enum Choice<'a> {
+    Any,
+    Only(&'a Block),
+    Neither { certified: &'a Block, voted: &'a Block },
+}
+
+impl<R: Rules> Protocol for Replica<R> {
+    type Message = TwoTrackMessage;
+
+    const SPEC: Spec = R::SPEC;
+
+    fn start(ctx: &mut Ctx<'_>) -> Self {
+        let mut replica = Self::default();
+        replica.enter(ctx, ctx.first_round());
+        if ctx.leads(replica.view) {
+            replica.propose(ctx, Arc::new([]));
+        }
+        replica
+    }
+
+    fn on_message(&mut self, ctx: &mut Ctx<'_>, from: NodeId, message: &TwoTrackMessage) {
+        match message {
+            TwoTrackMessage::NewView(status) => self.on_new_view(ctx, status),
+            TwoTrackMessage::Propose { view, value, proof } => {
+                self.on_proposal(ctx, from, *view, value, proof)
+            }
+            TwoTrackMessage::Vote(ballot, signature) => self.on_vote(ctx, ballot, signature),
+            TwoTrackMessage::Cc(cc) => self.on_cc(ctx, cc),
+        }
+    }
+
+    /// Views go on after a decision, so that every node gets to learn it.
+    fn on_timer(&mut self, ctx: &mut Ctx<'_>, _: Timer) {
+        self.enter(ctx, self.view + 1);
+        let status = Status::new(ctx, self.view, self.evidence.clone());
+        ctx.send(ctx.leaders(self.view), TwoTrackMessage::NewView(status));
+    }
+}
+
+impl<R: Rules> Replica<R> {
+    /// A leader that is stuck tries again with the latest quorum whenever another report comes.
+    fn on_new_view(&mut self, ctx: &mut Ctx<'_>, status: &Status<Evidence>) {
+        let view = status.view();
+        let wanted =
+            ctx.leads(view) && (view > self.view || view == self.view && !self.has_proposed);
+        if !wanted || !status.claim().is_valid(ctx) || !self.new_views.add(ctx, status) {
+            return;
+        }
+        if let Some(latest) = self.new_views.get(view).rchunks_exact(ctx.committee().quorum).next()
+        {
+            let proof = latest.into();
+            self.enter(ctx, view);
+            self.propose(ctx, proof);
+        }
+    }
+
+    fn propose(&mut self, ctx: &mut Ctx<'_>, proof: Arc<[Status<Evidence>]>) {
+        let value = match Self::choose(ctx, &proof) {
+            Choice::Any => ctx.propose(Block::genesis()),
+            Choice::Only(value) => {
+                ctx.note_proposal(value);
+                value.clone()
+            }
+            Choice::Neither { certified, voted } => {
+                ctx.note_refusal(certified, "validity rule: another value has f + 1 votes");
+                ctx.note_refusal(voted, "validity rule: another value has a commit certificate");
+                return ctx.note_waiting("NEW-VIEW messages that leave it a value to propose");
+            }
+        };
+        self.has_proposed = true;
+        self.new_views.forget_before(self.view + 1);
+        ctx.broadcast(TwoTrackMessage::Propose { view: self.view, value, proof });
+    }
+
+    fn choose<'a>(ctx: &Ctx<'_>, proof: &'a [Status<Evidence>]) -> Choice<'a> {
+        match (highest_cc(proof), highest_votes(proof, ctx.committee().f)) {
+            (Some(cc), Some(votes)) if cc.value != votes.value => match R::resolve(cc, votes) {
+                Some(value) => Choice::Only(value),
+                None => Choice::Neither { certified: cc.value, voted: votes.value },
+            },
+            // Validity Rules 1 and 2.
+            (Some(sign), _) | (_, Some(sign)) => Choice::Only(sign.value),
+            // Validity Rule 3, with a fresh value in place of Nil.
+            (None, None) => Choice::Any,
+        }
+    }
+
+    fn on_proposal(
+        &mut self,
+        ctx: &mut Ctx<'_>,
+        from: NodeId,
+        view: Round,
+        value: &Block,
+        proof: &[Status<Evidence>],
+    ) {
+        let from_leader = ctx.leaders(view).contains(from);
+        let proven = view == ctx.first_round()
+            || is_quorum(ctx, view, proof)
+                && proof.iter().all(|status| status.claim().is_valid(ctx));
+        let allowed = match Self::choose(ctx, proof) {
+            Choice::Any => value.height() == 1,
+            Choice::Only(only) => value == only,
+            Choice::Neither { .. } => false,
+        };
+        let first_vote =
+            view >= self.view && self.evidence.vote.as_ref().is_none_or(|last| last.view < view);
+        if !from_leader || !proven || !allowed {
+            return ctx
+                .note_refusal(value, "validity rule: the NEW-VIEW messages do not justify it");
+        }
+        if !first_vote {
+            return ctx.note_refusal(
+                value,
+                format_args!("one vote a view: already voted in or left view {view}"),
+            );
+        }
+        self.enter(ctx, view);
+        let ballot = Ballot { phase: Phase::Vote, view, value: value.clone() };
+        self.evidence.vote = Some(ballot.clone());
+        Self::cast(ctx, ballot);
+    }
+
+    fn on_vote(&mut self, ctx: &mut Ctx<'_>, ballot: &Ballot, signature: &Signature) {
+        if ballot.view < self.view {
+            return;
+        }
+        let counted = self.votes.count(ballot);
+        let quorum = self.votes.add(ctx, ballot, signature, ctx.committee().quorum);
+        match (ballot.phase, quorum) {
+            (Phase::Vote, Some(cc)) => {
+                ctx.note_certificate("CC", Some(&ballot.value), &cc);
+                ctx.broadcast(TwoTrackMessage::Cc(cc));
+            }
+            (Phase::CcVote, Some(_)) => {
+                Self::decide(ctx, ballot, "a quorum of votes for the CC: the two-phase track")
+            }
+            (_, None) => {}
+        }
+        let n = ctx.committee().n;
+        if ballot.phase == Phase::Vote && counted < n && self.votes.count(ballot) == n {
+            Self::decide(ctx, ballot, "every node's vote: the fast track");
+        }
+    }
+
+    fn on_cc(&mut self, ctx: &mut Ctx<'_>, cc: &Certificate<Ballot>) {
+        let Ballot { view, value, .. } = cc.statement();
+        let is_new = self.evidence.cc.as_ref().is_none_or(|own| own.statement().view < *view);
+        if *view >= self.view && is_new && is_commit_certificate(ctx, cc) {
+            self.enter(ctx, *view);
+            self.evidence.cc = Some(cc.clone());
+            ctx.note_lock(value);
+            Self::cast(ctx, Ballot { phase: Phase::CcVote, view: *view, value: value.clone() });
+        }
+    }
+
+    fn cast(ctx: &mut Ctx<'_>, ballot: Ballot) {
+        let (phase, view, signature) = (ballot.phase, ballot.view, ctx.sign(&ballot));
+        ctx.note_vote(phase.kind(), &ballot.value);
+        ctx.note_waiting(if phase == Phase::Vote {
+            "a commit certificate"
+        } else {
+            "a quorum of votes for the CC"
+        });
+        let vote = TwoTrackMessage::Vote(ballot, signature);
+        if phase == Phase::CcVote || R::BROADCASTS_VOTES {
+            ctx.broadcast(vote);
+        } else {
+            ctx.send(ctx.leaders(view), vote);
+        }
+    }
+
+    fn decide(ctx: &mut Ctx<'_>, ballot: &Ballot, grounds: &str) {
+        ctx.note(format_args!("has {grounds}"));
+        ctx.commit(&ballot.value);
+    }
+
+    fn enter(&mut self, ctx: &mut Ctx<'_>, view: Round) {
+        if view > self.view {
+            (self.view, self.has_proposed) = (view, false);
+            self.votes.retain(|ballot| ballot.view >= view);
+            self.new_views.forget_before(view);
+            ctx.enter_round(view);
+            ctx.set_timer(VIEW_TIMER, VIEW_LENGTH);
+            ctx.note_waiting("a proposal");
+        }
+    }
+}
