@@ -36,12 +36,17 @@ fn macro_and_parser_agree_on_every_built_in_scenario() {
         "protocols/scenarios/diembft-vote-twice.twins",
         "protocols/scenarios/equivocation-fork.twins",
         "protocols/scenarios/equivocation.twins",
+        "protocols/scenarios/fab.twins",
         "protocols/scenarios/fast-hotstuff.twins",
         "protocols/scenarios/happy-path.twins",
+        "protocols/scenarios/linear-pbft-locks.twins",
+        "protocols/scenarios/linear-pbft.twins",
         "protocols/scenarios/lost-state-fork.twins",
         "protocols/scenarios/lost-state.twins",
         "protocols/scenarios/no-quorum.twins",
+        "protocols/scenarios/sync-hotstuff.twins",
         "protocols/scenarios/too-many-twins.twins",
+        "protocols/scenarios/zyzzyva.twins",
     ];
     let mut compared = 0;
     for attack in twins::protocols::attacks() {

@@ -9,8 +9,11 @@ mod determinism;
 mod diembft;
 mod executor;
 mod fast_hotstuff;
+mod liveness;
 #[cfg(feature = "cli")]
 mod manual;
+mod paper_attacks;
 mod probe;
 mod random;
+mod soundness;
 mod support;

@@ -60,3 +60,21 @@ impl<const HABIT: u8> Protocol for Probe<HABIT> {
         *self = Self::enter(ctx, self.0 + u64::from(HABIT != TICKS));
     }
 }
+
+/// Promises a decision in two good rounds, and never makes one.
+pub struct Idler<const HABIT: u8>(Probe<HABIT>);
+
+impl<const HABIT: u8> Protocol for Idler<HABIT> {
+    type Message = Ping;
+    const SPEC: Spec = Probe::<HABIT>::SPEC.decides_within(2);
+
+    fn start(ctx: &mut Context<'_, Ping>) -> Self {
+        Self(Probe::start(ctx))
+    }
+
+    fn on_message(&mut self, _: &mut Context<'_, Ping>, _: NodeId, _: &Ping) {}
+
+    fn on_timer(&mut self, ctx: &mut Context<'_, Ping>, timer: Timer) {
+        self.0.on_timer(ctx, timer);
+    }
+}

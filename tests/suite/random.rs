@@ -74,7 +74,8 @@ impl Dice {
         script.cast = Cast::new(instances);
         script.seed = self.one_in(2).then(|| self.rng.next_u64());
         script.delay = self.one_in(4).then(|| self.half_deltas(2));
-        script.heal = self.one_in(2).then(Heal::default);
+        let shortest = self.spec.decides_within.unwrap_or(1);
+        script.heal = self.one_in(2).then(|| Heal::lasting(shortest + self.below(3) as u64));
         let (first, calm) = (1 + self.below(3) as Round, 2 + self.below(5));
         for round in first..=first + self.below(10) as Round {
             script.stages.push(self.stage(&script.cast, round, calm));
