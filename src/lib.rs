@@ -24,6 +24,7 @@ mod macros;
 
 #[doc(hidden)]
 pub use macros::__private;
+pub use twins_explore as explore;
 pub use twins_notation as notation;
 pub use twins_notation::{NodeId, NodeSet, Round, Scenario, Time};
 pub use twins_protocols as protocols;

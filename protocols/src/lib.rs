@@ -29,7 +29,7 @@ macro_rules! built_in {
 
         /// Every built-in protocol.
         pub fn engines() -> Vec<Engine> {
-            vec![$(Engine::of::<$protocol>()),*]
+            vec![$(Engine::searchable::<$protocol>()),*]
         }
     };
 }

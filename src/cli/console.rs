@@ -2,12 +2,14 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
 use super::failure::{Failure, Result, Status};
+use super::files;
 use crate::notation::Diagnostics;
 use crate::trace::printable;
 
@@ -36,6 +38,18 @@ impl Console {
     /// Prints a result and a line break.
     pub(super) fn print(&mut self, result: impl Display) -> Result {
         writeln!(self.stdout, "{result}").map_err(Failure::Output)
+    }
+
+    /// Writes a result to the file at `path`, or else to stdout.
+    pub(super) fn write(
+        &mut self,
+        path: Option<&Path>,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result {
+        match path {
+            Some(path) => files::replace(path, write),
+            None => write(&mut self.stdout).map_err(Failure::Output),
+        }
     }
 
     pub(super) fn note(&mut self, note: impl Display) {
@@ -71,8 +85,8 @@ impl Console {
     pub(super) fn finish(mut self, result: Result) -> ExitCode {
         let result =
             self.recover(result).and_then(|()| self.stdout.flush().map_err(Failure::Output));
-        if let Err(Failure::Output(cause)) = result {
-            self.error(format_args!("cannot write to standard output: {cause}"));
+        if let Err(failure) = result {
+            self.error(failure);
             self.raise(Status::BadInput);
         }
         ExitCode::from(self.status.code())

@@ -1,9 +1,10 @@
 //! How a command can go wrong, and the exit statuses.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io;
 use std::path::Path;
 
+use crate::explore;
 use crate::notation::Diagnostics;
 
 /// An exit status. Of several, the later variant wins.
@@ -50,8 +51,27 @@ impl Failure {
     }
 }
 
+/// Without the label that the console puts first.
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Notation(mistakes) => {
+                f.write_str(mistakes.to_string().trim_start_matches("error: "))
+            }
+            Self::Input(message) => f.write_str(message),
+            Self::Output(cause) => write!(f, "cannot write to standard output: {cause}"),
+        }
+    }
+}
+
 impl From<Diagnostics> for Failure {
     fn from(diagnostics: Diagnostics) -> Self {
         Self::Notation(diagnostics)
+    }
+}
+
+impl From<explore::Error> for Failure {
+    fn from(error: explore::Error) -> Self {
+        Self::input(error)
     }
 }

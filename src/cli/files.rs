@@ -1,7 +1,7 @@
 //! Reads notation from files, and replaces files without ever leaving half of one.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
 use tempfile::Builder;
@@ -37,16 +37,28 @@ pub(super) fn open(path: &Path) -> Result<File> {
 }
 
 /// Writes beside the file and renames, so that a full disk leaves the old content whole.
-pub(super) fn replace(path: &Path, content: &str) -> Result {
-    let write = || -> io::Result<()> {
-        let target = fs::canonicalize(path)?;
+///
+/// A device or a pipe, such as `/dev/stdout`, is written to as it is.
+pub(super) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result {
+    let buffered = |file: &File| {
+        let mut writer = BufWriter::new(file);
+        write(&mut writer).and_then(|()| writer.flush())
+    };
+    let replace = || -> io::Result<()> {
+        let old = fs::metadata(path).ok();
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return buffered(&File::create(path)?);
+        }
+        let target =
+            if old.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
         let folder = target.parent().unwrap_or(Path::new("."));
-        let mut new = Builder::new().prefix(".twins").tempfile_in(folder)?;
-        new.write_all(content.as_bytes())?;
-        new.as_file().set_permissions(fs::metadata(&target)?.permissions())?;
+        // `File::create_new` gives the usual permissions, where a temporary file would be private.
+        let new = Builder::new().prefix(".twins").make_in(folder, |path| File::create_new(path))?;
+        old.map_or(Ok(()), |old| new.as_file().set_permissions(old.permissions()))?;
+        buffered(new.as_file())?;
         new.as_file().sync_all()?;
         new.persist(&target)?;
         Ok(())
     };
-    write().map_err(|cause| Failure::file("write", path, cause))
+    replace().map_err(|cause| Failure::file("write", path, cause))
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use walkdir::WalkDir;
 
+use super::collection::{self, Content};
 use super::console::Console;
 use super::failure::{Failure, Result};
 use super::files;
@@ -16,7 +17,7 @@ use crate::{Engine, Scenario};
 
 #[derive(Args)]
 pub(super) struct Files {
-    /// A .twins file, a folder of them, the name of a built-in scenario, or - for standard input
+    /// A .twins or JSON file, a folder of .twins files, the name of a built-in scenario, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -48,11 +49,6 @@ impl ProtocolChoice {
 }
 
 impl Files {
-    /// Whether more than one scenario may come, so that each needs its name shown.
-    pub(super) fn are_many(&self) -> bool {
-        self.files.len() > 1 || self.files.iter().any(|path| path.is_dir())
-    }
-
     /// Visits each input. A bad one is reported, and the rest go on.
     pub(super) fn for_each(
         &self,
@@ -73,7 +69,7 @@ impl Files {
 }
 
 impl Input {
-    fn expand(argument: &Path) -> Result<Vec<Self>> {
+    pub(super) fn expand(argument: &Path) -> Result<Vec<Self>> {
         if !argument.is_dir() {
             return Ok(vec![Self::one(argument)?]);
         }
@@ -121,38 +117,82 @@ impl Input {
         }
     }
 
-    pub(super) fn text(&self) -> Result<String> {
+    pub(super) fn content(&self) -> Result<Content> {
         match self {
-            Self::File(path) => files::read_notation(path, files::open(path)?),
-            Self::BuiltIn(attack) => Ok(attack.text().to_owned()),
-            Self::Stdin => files::read_notation(Path::new("standard input"), io::stdin()),
+            Self::File(path) => collection::read(path, files::open(path)?),
+            Self::BuiltIn(attack) => Ok(Content::Notation(attack.text().to_owned())),
+            Self::Stdin => collection::read(Path::new("standard input"), io::stdin()),
         }
     }
 
-    /// Parses the input, and settles on the `chosen` protocol, its own, or the fallback.
+    /// Visits each scenario, with the `chosen` protocol, its own, or the fallback.
+    pub(super) fn for_each(
+        &self,
+        registry: &Registry,
+        chosen: Option<&Engine>,
+        console: &mut Console,
+        mut visit: impl FnMut(&mut Console, Loaded) -> Result,
+    ) -> Result {
+        let scenarios = match self.content()? {
+            Content::Collection(scenarios) => scenarios,
+            Content::Notation(text) => {
+                let loaded = load(self.name(), text, registry, chosen, console)?;
+                return visit(console, loaded);
+            }
+        };
+        for (scenario, number) in scenarios.zip(1_u64..) {
+            let (name, scenario) =
+                (format!("{}#{number}", self.name()), scenario.map_err(Failure::Input)?);
+            let engine = match (chosen, scenario.protocol()) {
+                (None, Some(own)) => registry.named(own)?,
+                _ => chosen.unwrap_or(registry.fallback()),
+            };
+            engine.start(&scenario).map_err(|cause| Failure::Input(format!("{name}: {cause}")))?;
+            visit(console, Loaded { name, scenario, engine: engine.clone() })?;
+        }
+        Ok(())
+    }
+
+    /// The input's only scenario.
     pub(super) fn load(
         &self,
         registry: &Registry,
         chosen: Option<&Engine>,
         console: &mut Console,
     ) -> Result<Loaded> {
-        let parsed = notation::parse(&Source::new(self.name(), self.text()?));
-        let (protocol, kinds) = match &parsed {
-            Ok(parsed) => (parsed.protocol.as_ref(), parsed.kinds.as_slice()),
-            Err(mistakes) => mistakes.mentions(),
-        };
-        match (settle(registry, chosen, protocol, kinds), parsed) {
-            (Ok(engine), Ok(parsed)) => {
-                console.diagnostics(&parsed.warnings);
-                Ok(Loaded { name: self.name(), scenario: parsed.scenario, engine: engine.clone() })
-            }
-            (names, parsed) => {
-                let mistakes = [parsed.err(), names.err()];
-                let mut all: Vec<_> =
-                    mistakes.iter().flatten().flat_map(Diagnostics::iter).cloned().collect();
-                all.sort_by_key(|diagnostic| (diagnostic.line(), diagnostic.column()));
-                Err(Failure::Notation(all.into_iter().collect()))
-            }
+        let mut only = None;
+        self.for_each(registry, chosen, console, |_, loaded| match only.replace(loaded) {
+            None => Ok(()),
+            Some(_) => Err(Failure::Input(format!(
+                "{} has several scenarios, and this command takes one",
+                self.name()
+            ))),
+        })?;
+        only.ok_or_else(|| Failure::Input(format!("{} has no scenarios", self.name())))
+    }
+}
+
+/// Reports mistakes of syntax and of names together.
+fn load(
+    name: String,
+    text: String,
+    registry: &Registry,
+    chosen: Option<&Engine>,
+    console: &mut Console,
+) -> Result<Loaded> {
+    let parsed = notation::parse(&Source::new(&name, text));
+    let (protocol, kinds) = match &parsed {
+        Ok(parsed) => (parsed.protocol.as_ref(), parsed.kinds.as_slice()),
+        Err(mistakes) => mistakes.mentions(),
+    };
+    match (settle(registry, chosen, protocol, kinds), parsed) {
+        (Ok(engine), Ok(parsed)) => {
+            console.diagnostics(&parsed.warnings);
+            Ok(Loaded { name, scenario: parsed.scenario, engine: engine.clone() })
+        }
+        (names, parsed) => {
+            let mistakes = [parsed.err(), names.err()];
+            Err(Failure::Notation(mistakes.iter().flatten().flatten().cloned().collect()))
         }
     }
 }

@@ -1,11 +1,13 @@
 //! The `twins` command line, which a program of yours can offer for its own protocol.
 
+mod collection;
 mod commands;
 mod console;
 mod failure;
 mod files;
 mod input;
 mod registry;
+mod space;
 
 use std::process::ExitCode;
 

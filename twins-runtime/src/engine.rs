@@ -1,11 +1,13 @@
 //! Runs scenarios on a protocol that is chosen at compile time or at run time.
 
 use std::fmt;
+use std::hash::Hash;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 use twins_notation::Scenario;
 
+use crate::driver::Forkable;
 use crate::executor::{Executor, Machine};
 use crate::host::{Host, Native};
 use crate::scripted::Scripted;
@@ -29,7 +31,8 @@ pub fn run<P: Protocol>(scenario: &Scenario) -> Result<Run, Error> {
 pub struct Engine {
     spec: Spec,
     scheme: Scheme,
-    make: Arc<dyn Fn(Scheme) -> Box<dyn Machine> + Send + Sync>,
+    pub(crate) make: Arc<dyn Fn(Scheme) -> Box<dyn Machine> + Send + Sync>,
+    pub(crate) make_forkable: Option<fn() -> Box<dyn Forkable>>,
 }
 
 impl Engine {
@@ -38,12 +41,21 @@ impl Engine {
         Self::hosted(P::SPEC, || Native::<P>(PhantomData))
     }
 
+    /// The engine of `P`, able to cover a whole space by forking and merging states.
+    ///
+    /// The hashes must cover everything that a replica's behaviour depends on, as derived ones do.
+    pub fn searchable<P: Protocol<Message: Hash> + Clone + Hash>() -> Self {
+        let make: fn() -> Box<dyn Forkable> =
+            || Box::new(Executor::new(Native::<P>(PhantomData), Scheme::Symbolic));
+        Self { make_forkable: Some(make), ..Self::of::<P>() }
+    }
+
     pub(crate) fn hosted<H: Host>(
         spec: Spec,
         host: impl Fn() -> H + Send + Sync + 'static,
     ) -> Self {
         let make = move |scheme| Box::new(Executor::new(host(), scheme)) as Box<dyn Machine>;
-        Self { spec, scheme: Scheme::default(), make: Arc::new(make) }
+        Self { spec, scheme: Scheme::default(), make: Arc::new(make), make_forkable: None }
     }
 
     /// The same engine, signing with `scheme` in place of Ed25519.

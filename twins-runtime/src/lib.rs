@@ -7,6 +7,8 @@ mod block;
 mod check;
 mod context;
 mod crypto;
+#[doc(hidden)]
+pub mod driver;
 mod engine;
 mod executor;
 mod host;

@@ -21,7 +21,7 @@ impl Check {
     pub(super) fn execute(self, registry: &Registry, console: &mut Console) -> Result {
         let chosen = self.protocol.engine(registry)?;
         self.files.for_each(console, |console, input| {
-            let result = input.load(registry, chosen.as_ref(), console).map(drop);
+            let result = input.for_each(registry, chosen.as_ref(), console, |_, _| Ok(()));
             if console.json {
                 let errors = match &result {
                     Ok(()) | Err(Failure::Output(_)) => json!([]),

@@ -3,6 +3,7 @@
 use clap::Args;
 use serde_json::json;
 
+use crate::cli::collection::Content;
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::files;
@@ -32,12 +33,15 @@ impl Fmt {
             _ => Spelling::Paper,
         };
         self.files.for_each(console, |console, input| {
-            let (name, old) = (input.name(), input.text()?);
+            let name = input.name();
+            let Content::Notation(old) = input.content()? else {
+                return Err(Failure::Input(format!("{name} is JSON, and `fmt` takes notation")));
+            };
             let new = notation::format(&Source::new(&name, &old), spelling)?;
             match input {
                 _ if !self.write => {}
                 Input::File(_) if new == old => {}
-                Input::File(path) => files::replace(path, &new)?,
+                Input::File(path) => files::replace(path, |file| file.write_all(new.as_bytes()))?,
                 _ => {
                     return Err(Failure::Input(format!(
                         "--write needs a file, and {name} is not one"

@@ -1,9 +1,13 @@
 //! One module a subcommand.
 
 mod check;
+mod explore;
 mod fmt;
+mod generate;
 mod list;
+mod merge;
 mod run;
+mod shrink;
 
 use clap::Subcommand;
 
@@ -23,6 +27,16 @@ pub(super) enum Command {
     Protocols,
     /// List the built-in scenarios, or print one
     Attacks(list::Attacks),
+    /// Count the scenarios of a space
+    Count(generate::Count),
+    /// Write out the scenarios of a space, as JSON lines
+    Generate(generate::Generate),
+    /// Run a space or a collection of scenarios, and keep shrunk counterexamples
+    Explore(explore::Explore),
+    /// Make an attack as small as it can be
+    Shrink(shrink::Shrink),
+    /// Join the results of a campaign's shards
+    Merge(merge::Merge),
 }
 
 impl Command {
@@ -33,6 +47,11 @@ impl Command {
             Self::Fmt(fmt) => fmt.execute(console),
             Self::Protocols => list::protocols(registry, console),
             Self::Attacks(attacks) => attacks.execute(console),
+            Self::Count(count) => count.execute(console),
+            Self::Generate(generate) => generate.execute(console),
+            Self::Explore(explore) => explore.execute(registry, console),
+            Self::Shrink(shrink) => shrink.execute(registry, console),
+            Self::Merge(merge) => merge.execute(registry, console),
         }
     }
 }

@@ -23,18 +23,26 @@ pub(in crate::cli) struct Run {
 impl Run {
     pub(super) fn execute(self, registry: &Registry, console: &mut Console) -> Result {
         let chosen = self.protocol.engine(registry)?;
-        let many = self.files.are_many();
+        let mut first = true;
         self.files.for_each(console, |console, input| {
-            let Loaded { name, scenario, engine } =
-                input.load(registry, chosen.as_ref(), console)?;
-            let run = engine.run(&scenario).map_err(Failure::input)?;
-            if console.json {
-                console.print(to_json(&name, &run))?;
-            } else {
-                print(console, &name, &run)?;
-            }
-            judge(console, &name, &run);
-            if many && !console.json { console.print("") } else { Ok(()) }
+            input.for_each(
+                registry,
+                chosen.as_ref(),
+                console,
+                |console, Loaded { name, scenario, engine }| {
+                    let run = engine.run(&scenario).map_err(Failure::input)?;
+                    if console.json {
+                        console.print(to_json(&name, &run))?;
+                    } else {
+                        if !std::mem::take(&mut first) {
+                            console.print("")?;
+                        }
+                        print(console, &name, &run)?;
+                    }
+                    judge(console, &name, &run);
+                    Ok(())
+                },
+            )
         })
     }
 }

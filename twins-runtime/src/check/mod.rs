@@ -49,8 +49,9 @@ pub struct Outcome {
     pub(crate) forked: bool,
     pub(crate) no_decision: Option<NoDecision>,
     pub(crate) ending: Option<Ending>,
-    /// The highest round that any instance entered, up to the last that ran.
-    pub last_round_reached: Round,
+    pub(crate) last_round_reached: Round,
+    /// Whether an instance entered the script's last round under the script's rules.
+    pub finished_script: bool,
 }
 
 impl Outcome {

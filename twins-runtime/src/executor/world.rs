@@ -39,6 +39,8 @@ pub(crate) struct World<M> {
     pub(super) last: Round,
     /// Once the network has healed: the last round that keeps its scripted leader.
     pub(super) healed: Option<Round>,
+    /// Whether the network healed before any instance had entered the last scripted round.
+    healed_early: bool,
     pub(super) ending: Option<Ending>,
     pub(super) recorder: Option<Box<Recorder>>,
     /// How many of the frame's timed faults have struck.
@@ -67,6 +69,7 @@ impl<M: Message> World<M> {
             highest: 0,
             last: 0,
             healed: None,
+            healed_early: false,
             ending: None,
             recorder: None,
             faults_struck: 0,
@@ -91,7 +94,7 @@ impl<M: Message> World<M> {
         (self.now, self.progress, self.horizon) = (Time::ZERO, Time::ZERO, frame.horizon);
         (self.up, self.starting) = (InstanceSet::EMPTY, frame.cast.instances());
         (self.highest, self.last, self.healed) = (0, frame.last, None);
-        (self.faults_struck, self.budget) = (0, EVENT_BUDGET);
+        (self.faults_struck, self.budget, self.healed_early) = (0, EVENT_BUDGET, false);
         (self.ending, self.no_decision, self.recorder) = (None, None, None);
     }
 
@@ -234,6 +237,7 @@ impl<M: Message> World<M> {
         if let Some(trace) = &mut self.recorder {
             trace.heal(self.now, self.highest.min(self.last), scripted);
         }
+        self.healed_early = self.highest < self.last;
         (self.healed, self.last, self.progress) = (Some(scripted), scripted + rounds, self.now);
         self.budget = EVENT_BUDGET + self.network.release(self.now + env.healed_delay()) as u64;
         self.timers.start_parked(self.now);
@@ -267,6 +271,7 @@ impl<M: Message> World<M> {
             no_decision: self.no_decision.clone(),
             ending: self.ending.clone(),
             last_round_reached: self.highest.min(self.last),
+            finished_script: self.healed.map_or(self.highest >= self.last, |_| !self.healed_early),
         }
     }
 
@@ -304,7 +309,8 @@ impl<M: Hash> Hash for World<M> {
             (seat, recency(self.now, seat.entered)).hash(state);
         }
         (self.up, self.starting, self.highest, self.last, self.healed).hash(state);
-        (&self.ending, self.faults_struck, self.budget, &self.safety).hash(state);
+        (&self.ending, self.faults_struck, self.budget, self.healed_early, &self.safety)
+            .hash(state);
         (self.horizon - self.now, self.now - self.progress.max(self.horizon)).hash(state);
     }
 }

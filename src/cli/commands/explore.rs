@@ -1,0 +1,204 @@
+//! `twins explore`.
+
+use std::io;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::{Value, json};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::Engine;
+use crate::cli::collection::{Content, Stream};
+use crate::cli::console::Console;
+use crate::cli::failure::{Failure, Result, Status};
+use crate::cli::files;
+use crate::cli::input::{Input, ProtocolChoice};
+use crate::cli::registry::Registry;
+use crate::cli::space::SpaceFlags;
+use crate::explore::{Campaign, Counterexample, Progress, Report, Shard};
+use crate::notation::{self, Source};
+
+#[derive(Args)]
+pub(in crate::cli) struct Explore {
+    #[command(flatten)]
+    protocol: ProtocolChoice,
+    /// Run the scenarios of these files or folders in place of a space
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "SpaceFlags")]
+    input: Vec<PathBuf>,
+    /// Keep the result and the counterexamples in this folder, and resume from it
+    #[arg(short, long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Stop at the first violation
+    #[arg(long)]
+    first: bool,
+    /// Counterexamples to keep of each verdict
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    keep: usize,
+    /// Threads to use [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZero<usize>>,
+    /// Run part I of N only, counted from 0; `twins merge` joins the parts
+    #[arg(long, value_name = "I/N", default_value_t = Shard::WHOLE)]
+    shard: Shard,
+    /// Memory for the states that exhaustive search remembers
+    #[arg(long, value_name = "MIB", default_value_t = 768)]
+    memory: usize,
+    #[command(flatten)]
+    space: SpaceFlags,
+}
+
+impl Explore {
+    pub(super) fn execute(self, registry: &Registry, console: &mut Console) -> Result {
+        let engine = self.protocol.engine(registry)?.unwrap_or_else(|| registry.fallback().clone());
+        let bar = progress_bar();
+        let mut campaign = Campaign::new(engine.clone())
+            .shard(self.shard)
+            .keep(self.keep)
+            .stop_at_first(self.first)
+            .memory(self.memory.saturating_mul(1 << 20));
+        if !bar.is_hidden() {
+            campaign = campaign.observe(move |progress| show(&bar, progress));
+        }
+        if let Some(threads) = self.threads {
+            campaign = campaign.threads(threads.get());
+        }
+        if let Some(folder) = &self.out {
+            campaign = campaign.folder(folder);
+        }
+        let report = if self.input.is_empty() {
+            campaign.explore(&self.space.space(), self.space.selection())?
+        } else {
+            let inputs = self
+                .input
+                .iter()
+                .map(|argument| Input::expand(argument))
+                .collect::<Result<Vec<_>>>()?;
+            let inputs: Vec<_> = inputs.into_iter().flatten().collect();
+            let fingerprint =
+                if self.out.is_some() { fingerprint(&inputs)? } else { String::new() };
+            campaign.run(&fingerprint, inputs.iter().flat_map(stream))?
+        };
+        // The bar goes with the campaign.
+        drop(campaign);
+        present(console, &report, Some(&engine), self.out.as_deref())
+    }
+}
+
+fn stream(input: &Input) -> Stream {
+    let only = match input.content() {
+        Ok(Content::Collection(scenarios)) => return scenarios,
+        Ok(Content::Notation(text)) => {
+            notation::parse(&Source::new(input.name(), text)).map_err(Failure::from)
+        }
+        Err(failure) => Err(failure),
+    };
+    Box::new(std::iter::once(
+        only.map(|parsed| parsed.scenario).map_err(|failure| failure.to_string()),
+    ))
+}
+
+/// A hash of the inputs' content, so that a campaign is never resumed on other scenarios.
+fn fingerprint(inputs: &[Input]) -> Result<String> {
+    let mut hasher = Xxh3::new();
+    for input in inputs {
+        match input {
+            Input::BuiltIn(attack) => hasher.update(attack.text().as_bytes()),
+            Input::File(path) if path.is_file() => {
+                io::copy(&mut files::open(path)?, &mut hasher)
+                    .map_err(|cause| Failure::file("read", path, cause))?;
+            }
+            _ => {
+                return Err(Failure::Input(format!(
+                    "--out needs input that can be read again, and {} cannot",
+                    input.name()
+                )));
+            }
+        }
+    }
+    Ok(format!("{:032x}", hasher.digest128()))
+}
+
+fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{elapsed} {bar:30} {percent}% {wide_msg}");
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+fn show(bar: &ProgressBar, progress: &Progress) {
+    bar.update(|state| {
+        state.set_pos(progress.batches_done);
+        progress.batches.into_iter().for_each(|batches| state.set_len(batches));
+    });
+    bar.set_message(format!(
+        "{} scenarios, {} violations",
+        progress.counts.scenarios,
+        progress.counts.violations()
+    ));
+}
+
+/// Prints a campaign's result, and sets the exit status. With an `engine`, it says what each attack does.
+pub(super) fn present(
+    console: &mut Console,
+    report: &Report,
+    engine: Option<&Engine>,
+    folder: Option<&Path>,
+) -> Result {
+    let counts = report.counts();
+    if counts.violations() > 0 {
+        console.raise(Status::Violation);
+    } else if counts.inconclusive > 0 {
+        console.raise(Status::Inconclusive);
+    }
+    let files = report
+        .file_names()
+        .into_iter()
+        .map(|name| folder.map(|folder| folder.join(name).display().to_string()));
+    let examples: Vec<(&Counterexample, _)> =
+        report.counterexamples().into_iter().zip(files).collect();
+    if console.json {
+        let example = |(example, file): &(&Counterexample, Option<String>)| json!({"verdict": example.verdict.to_string(), "file": file, "text": example.shrunk.to_string()});
+        let mut object = json!(counts);
+        object["protocol"] = json!(report.protocol());
+        object["shard"] = json!(report.shard());
+        object["counterexamples"] = examples.iter().map(example).collect::<Value>();
+        return console.print(object);
+    }
+
+    let shard = if report.shard() == Shard::WHOLE {
+        String::new()
+    } else {
+        format!(", shard {}", report.shard())
+    };
+    let share = 100.0 * counts.reached_last_round as f64 / counts.scenarios.max(1) as f64;
+    console.print(format_args!(
+        "{} scenarios on {}{shard}",
+        counts.scenarios,
+        report.protocol()
+    ))?;
+    console.print(format_args!("  safety violations       {}", counts.safety_violations))?;
+    console.print(format_args!("  liveness violations     {}", counts.liveness_violations))?;
+    console.print(format_args!("  inconclusive            {}", counts.inconclusive))?;
+    console.print(format_args!(
+        "  reached the last round  {} ({share:.1}%)",
+        counts.reached_last_round
+    ))?;
+    for same in examples.chunk_by(|one, other| one.0.verdict == other.0.verdict) {
+        let shortest = same
+            .iter()
+            .map(|(example, _)| &example.shrunk)
+            .min_by_key(|shrunk| shrunk.to_string().len());
+        let Some(shortest) = shortest else { continue };
+        console.print(format_args!("\n{}", shortest.to_string().trim_end()))?;
+        if let Some(run) = engine.and_then(|engine| engine.run(shortest).ok()) {
+            console.print(format_args!("\n{}", run.summary()))?;
+            run.notices().iter().for_each(|notice| console.note(notice));
+        }
+    }
+    examples
+        .iter()
+        .filter_map(|(_, file)| file.as_ref())
+        .for_each(|file| console.note(format_args!("kept {file}")));
+    Ok(())
+}

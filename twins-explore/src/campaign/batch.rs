@@ -1,0 +1,162 @@
+//! The unit of work. How a job is cut into batches depends on the job alone, never on threads or
+//! shards, and is part of the result format.
+
+use std::ops::Range;
+
+use twins_notation::Scenario;
+use twins_runtime::driver::{self, Machine, Schedule};
+use twins_runtime::{Engine, Verdict};
+
+use super::{Counts, FINDINGS, Selection};
+use crate::Error;
+use crate::generator::{Generator, Point};
+use crate::search::{Memo, Search};
+
+/// Enough batches for a smooth progress bar, and for dividing among many shards.
+const BATCHES: u64 = 4096;
+/// The most generated scenarios in a batch that runs them one by one.
+const LARGEST_BATCH: u64 = 1024;
+/// The scenarios in a batch of given ones.
+pub(super) const GIVEN_BATCH: usize = 16;
+
+/// What a batch found: its counts, and its first scenario of each verdict that is still wanted.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub(super) counts: Counts,
+    pub(super) firsts: Vec<(Verdict, Scenario)>,
+}
+
+impl Findings {
+    fn run(
+        &mut self,
+        machine: &mut dyn Machine,
+        schedule: &dyn Schedule,
+        wanted: &[Verdict],
+        scenario: impl FnOnce() -> Scenario,
+    ) {
+        machine.reset(schedule);
+        machine.finish(schedule);
+        let outcome = machine.outcome();
+        let verdict = outcome.verdict();
+        if wanted.contains(&verdict) && self.counts.of(verdict) == 0 {
+            self.firsts.push((verdict, scenario()));
+        }
+        self.counts.add(&Counts::one(&outcome));
+    }
+}
+
+/// Runs batches on one thread.
+pub(super) trait Worker<B> {
+    fn run(&mut self, batch: B, wanted: &[Verdict]) -> Result<Findings, Error>;
+}
+
+/// Cuts `count` scenarios into ranges.
+pub(super) fn ranges(count: u64) -> (u64, impl Fn(u64) -> Range<u64>) {
+    let size = (count / BATCHES).clamp(1, LARGEST_BATCH);
+    (count.div_ceil(size), move |batch| {
+        batch * size..count.min((batch * size).saturating_add(size))
+    })
+}
+
+/// How many leading digits a batch of exhaustive search fixes, and how many batches that makes.
+pub(super) fn prefixes(generator: &Generator) -> (usize, u64) {
+    let (mut length, mut batches) = (0, 1_u64);
+    for &radix in &generator.layout.radices {
+        let Some(more) = batches.checked_mul(radix).filter(|_| batches < BATCHES) else { break };
+        (length, batches) = (length + 1, more);
+    }
+    (length, batches)
+}
+
+pub(super) struct OneByOne<'a> {
+    generator: &'a Generator,
+    selection: Selection,
+    point: Point<'a>,
+    machine: Box<dyn Machine>,
+}
+
+impl<'a> OneByOne<'a> {
+    pub(super) fn new(engine: &Engine, generator: &'a Generator, selection: Selection) -> Self {
+        Self {
+            generator,
+            selection,
+            point: Point::new(generator, engine.spec()),
+            machine: driver::machine(engine),
+        }
+    }
+}
+
+impl Worker<Range<u64>> for OneByOne<'_> {
+    fn run(&mut self, batch: Range<u64>, wanted: &[Verdict]) -> Result<Findings, Error> {
+        let mut findings = Findings::default();
+        for index in batch {
+            self.point.edit(|digits| match self.selection {
+                Selection::Sample { seed, .. } => self.generator.draw(seed, index, digits),
+                _ => self.generator.spell(index, digits),
+            });
+            findings.run(&mut *self.machine, &self.point, wanted, || {
+                self.generator.scenario(self.point.digits())
+            });
+        }
+        Ok(findings)
+    }
+}
+
+pub(super) struct Exhaustive<'a> {
+    generator: &'a Generator,
+    search: Search<'a>,
+}
+
+impl<'a> Exhaustive<'a> {
+    pub(super) fn new(engine: &Engine, generator: &'a Generator, memo: &'a Memo) -> Self {
+        let root = driver::forkable(engine)
+            .expect("exhaustive search is chosen for searchable engines only");
+        Self { generator, search: Search::new(generator, engine.spec(), root, memo) }
+    }
+}
+
+impl Worker<u64> for Exhaustive<'_> {
+    fn run(&mut self, batch: u64, wanted: &[Verdict]) -> Result<Findings, Error> {
+        let mut prefix = vec![0; prefixes(self.generator).0];
+        self.generator.spell(batch, &mut prefix);
+        let counts = self.search.count(&prefix);
+        let found = FINDINGS
+            .into_iter()
+            .filter(|verdict| wanted.contains(verdict) && counts.of(*verdict) > 0);
+        let firsts = found.map(|verdict| {
+            (verdict, self.generator.scenario(&self.search.first(&prefix, verdict)))
+        });
+        Ok(Findings { counts, firsts: firsts.collect() })
+    }
+}
+
+pub(super) struct Given<'a> {
+    engine: &'a Engine,
+    machine: Box<dyn Machine>,
+}
+
+impl<'a> Given<'a> {
+    pub(super) fn new(engine: &'a Engine) -> Self {
+        Self { engine, machine: driver::machine(engine) }
+    }
+}
+
+impl Worker<Vec<Result<Scenario, String>>> for Given<'_> {
+    fn run(
+        &mut self,
+        batch: Vec<Result<Scenario, String>>,
+        wanted: &[Verdict],
+    ) -> Result<Findings, Error> {
+        let mut findings = Findings::default();
+        for scenario in batch {
+            let scenario = scenario.map_err(Error::Input)?;
+            findings.run(
+                &mut *self.machine,
+                &driver::schedule(self.engine, &scenario)?,
+                wanted,
+                || scenario.clone(),
+            );
+        }
+        Ok(findings)
+    }
+}

@@ -1,0 +1,31 @@
+//! Tells when two rounds differ only in names.
+
+use itertools::Itertools;
+use twins_notation::{Cast, InstanceSet, NodeId};
+
+/// Beyond this many partitions, their orders are not all tried, which prunes less.
+const MOST_REORDERED: usize = 5;
+
+/// For each identity: whether it leads, and the partitions that its instances are in.
+pub(super) type Shape = Vec<(bool, usize, Option<usize>)>;
+
+/// Equal for two rounds if renaming honest nodes, twinned nodes, or a twin and its original turns one
+/// into the other.
+pub(super) fn shape(cast: &Cast, leader: NodeId, partitions: &[InstanceSet]) -> Shape {
+    let under = |order: Vec<&InstanceSet>| -> Shape {
+        let place = |instance| order.iter().position(|partition| partition.contains(instance));
+        let node = |node: NodeId| {
+            let mut places = cast.instances_of(node.into()).iter().filter_map(place).sorted();
+            (node == leader, places.next().unwrap_or(0), places.next())
+        };
+        cast.nodes().iter().map(node).sorted().collect()
+    };
+    let orders = if partitions.len() <= MOST_REORDERED { usize::MAX } else { 1 };
+    partitions
+        .iter()
+        .permutations(partitions.len())
+        .take(orders)
+        .map(under)
+        .min()
+        .unwrap_or_default()
+}

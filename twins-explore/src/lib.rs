@@ -1,0 +1,18 @@
+//! The scenario generator, campaigns, exhaustive search and shrinking.
+//!
+//! A [`Space`] describes scenarios, and a [`Generator`] numbers them. A [`Campaign`] runs them and
+//! gives a [`Report`], whose counterexamples have been through [`shrink()`].
+
+mod campaign;
+mod error;
+mod generator;
+mod search;
+mod shrink;
+mod space;
+
+pub use campaign::{Campaign, Counterexample, Counts, Progress, Report, Selection, Shard};
+pub use error::Error;
+pub use generator::{Generator, Size};
+pub use num_bigint::BigUint;
+pub use shrink::shrink;
+pub use space::{Arrangement, Leaders, Limit, Space};

@@ -1,0 +1,170 @@
+//! Covers every scenario of a space without running each.
+//!
+//! A run goes on until it consults a choice that is still open, and forks there, once for each option.
+//! Choices that a run never consults are credited in bulk. States that are equal at a fork share their
+//! counts, provided that the choices which the rest of the run consults stand the same. States are
+//! compared by a 128-bit hash, so a wrong merge is about as likely as guessing a key.
+
+mod memo;
+
+use twins_runtime::driver::Forkable;
+use twins_runtime::{Spec, Verdict};
+use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
+
+pub(crate) use self::memo::Memo;
+use crate::Counts;
+use crate::generator::{Generator, Point};
+
+/// A set of choices, one bit each. A space whose size fits in a `u128` has no more that vary.
+type Choices = u128;
+
+pub(crate) struct Search<'a> {
+    generator: &'a Generator,
+    memo: &'a Memo,
+    root: Box<dyn Forkable>,
+    point: Point<'a>,
+    /// For each choice that varies: its position among the digits.
+    positions: Vec<usize>,
+    /// For each closed choice: a hash of it and its option.
+    marks: Vec<u128>,
+    open: Choices,
+    scratch: Vec<u8>,
+}
+
+impl<'a> Search<'a> {
+    pub(crate) fn new(
+        generator: &'a Generator,
+        spec: &Spec,
+        root: Box<dyn Forkable>,
+        memo: &'a Memo,
+    ) -> Self {
+        let radices = &generator.layout.radices;
+        let positions: Vec<_> =
+            (0..radices.len()).filter(|&position| radices[position] > 1).collect();
+        let mut point = Point::new(generator, spec);
+        point.watch(&positions);
+        Self {
+            generator,
+            memo,
+            root,
+            point,
+            marks: vec![0; positions.len()],
+            positions,
+            open: 0,
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Counts the scenarios whose digits begin with `prefix`, which must include the seed's.
+    pub(crate) fn count(&mut self, prefix: &[u64]) -> Counts {
+        for choice in 0..self.positions.len() {
+            match prefix.get(self.positions[choice]) {
+                Some(&option) => self.close(choice, option),
+                None => self.reopen(choice),
+            }
+        }
+        self.root.reset(&self.point);
+        let start = self.root.fork();
+        self.cover(&*start).0
+    }
+
+    /// The first scenario with `verdict` among those that begin with `prefix`. There must be one.
+    pub(crate) fn first(&mut self, prefix: &[u64], verdict: Verdict) -> Vec<u64> {
+        let mut digits = prefix.to_vec();
+        for &radix in &self.generator.layout.radices[prefix.len()..] {
+            let position = digits.len();
+            digits.push(0);
+            while digits[position] + 1 < radix && self.count(&digits).of(verdict) == 0 {
+                digits[position] += 1;
+            }
+        }
+        digits
+    }
+
+    /// The counts over all options of the open choices, and the choices that those runs consult.
+    fn cover(&mut self, start: &dyn Forkable) -> (Counts, Choices) {
+        let (mut machine, mut steps, mut consulted) = (start.fork(), 0_usize, 0);
+        self.point.take_consulted();
+        let needed = loop {
+            let running = machine.step(&self.point);
+            let new = self.point.take_consulted();
+            if new & self.open != 0 {
+                break new & self.open;
+            }
+            consulted |= new;
+            if !running {
+                return (Counts::one(&machine.outcome()).times(self.options(self.open)), consulted);
+            }
+            steps += 1;
+        };
+        // That step got a stand-in for an open choice. A handler cannot be undone, so go there again.
+        machine = start.fork();
+        for _ in 0..steps {
+            machine.step(&self.point);
+        }
+        let (counts, later) = self.branch(&*machine, needed.trailing_zeros() as usize);
+        (counts, consulted | later)
+    }
+
+    fn branch(&mut self, machine: &dyn Forkable, choice: usize) -> (Counts, Choices) {
+        machine.encode(&mut self.scratch);
+        let state = xxh3_128(&self.scratch);
+        if let Some((counts, consulted)) =
+            self.memo.get(state, |consulted| self.key(state, consulted))
+        {
+            return (counts.times(self.options(self.open & !consulted)), consulted);
+        }
+        let (mut counts, mut consulted) = (Counts::default(), 1 << choice);
+        for option in 0..self.radix(choice) {
+            self.close(choice, option);
+            let (more, also) = self.cover(machine);
+            counts.add(&more);
+            consulted |= also;
+        }
+        self.reopen(choice);
+        let own = counts.divided_by(self.options(self.open & !consulted));
+        self.memo.insert(state, consulted, self.key(state, consulted), own);
+        (counts, consulted)
+    }
+
+    /// Stands for `state`, the set `consulted`, and which of those are closed on which option.
+    fn key(&self, state: u128, consulted: Choices) -> u128 {
+        let closed =
+            members(consulted & !self.open).fold(0, |all, choice| all ^ self.marks[choice]);
+        xxh3_128([state, consulted, closed].map(u128::to_le_bytes).as_flattened())
+    }
+
+    fn close(&mut self, choice: usize, option: u64) {
+        self.open &= !(1 << choice);
+        self.marks[choice] = xxh3_128_with_seed(&option.to_le_bytes(), choice as u64);
+        self.set(choice, option);
+    }
+
+    fn reopen(&mut self, choice: usize) {
+        self.open |= 1 << choice;
+    }
+
+    fn set(&mut self, choice: usize, option: u64) {
+        let position = self.positions[choice];
+        if self.point.digits()[position] != option {
+            self.point.edit(|digits| digits[position] = option);
+        }
+    }
+
+    fn radix(&self, choice: usize) -> u64 {
+        self.generator.layout.radices[self.positions[choice]]
+    }
+
+    /// The number of ways to close `choices`.
+    fn options(&self, choices: Choices) -> u128 {
+        members(choices).map(|choice| u128::from(self.radix(choice))).product()
+    }
+}
+
+fn members(mut choices: Choices) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (choices != 0).then(|| choices.trailing_zeros() as usize)?;
+        choices &= choices - 1;
+        Some(lowest)
+    })
+}

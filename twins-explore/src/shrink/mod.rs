@@ -1,0 +1,102 @@
+//! Makes an attack as small as it can be without losing its verdict.
+
+mod edits;
+
+use twins_notation::{Expectation, Line, Scenario, Script, Stage};
+use twins_runtime::{Engine, Notice, Run, Scheme, Verdict};
+
+use crate::Error;
+
+/// Removes rounds, twins, cuts and special rules until no single removal keeps the verdict.
+///
+/// A scenario inside the protocol's fault model stays inside it. The result names its protocol, has
+/// its `expect` line, and has been replayed with Ed25519. Narration is dropped, as it no longer fits.
+///
+/// # Errors
+///
+/// If the scenario is safe or does not suit the protocol, or the protocol is not deterministic.
+pub fn shrink(engine: &Engine, scenario: &Scenario) -> Result<Scenario, Error> {
+    let fast = engine.clone().with_scheme(Scheme::Symbolic);
+    let original = fast.run(scenario)?;
+    let verdict = original.verdict();
+    if verdict == Verdict::Safe {
+        return Err(Error::NothingToShrink(engine.spec().name));
+    }
+    let still_attacks = |script: &Script| {
+        let run = Scenario::new(script.clone()).ok().and_then(|scenario| fast.run(&scenario).ok());
+        run.is_some_and(|run| {
+            run.verdict() == verdict && broken_assumptions(&run) <= broken_assumptions(&original)
+        })
+    };
+
+    let mut script = unrolled(scenario);
+    // After a success the same position is tried again, since another edit has moved into it.
+    let (mut position, mut changed) = (0, false);
+    loop {
+        match edits::of(&script).get(position).map(|edit| edit.apply(&script)) {
+            Some(smaller) if still_attacks(&smaller) => (script, changed) = (smaller, true),
+            Some(_) => position += 1,
+            None if changed => (position, changed) = (0, false),
+            None => break,
+        }
+    }
+    replayed(engine, rolled(script), verdict)
+}
+
+fn broken_assumptions(run: &Run) -> usize {
+    run.notices().iter().filter(|notice| matches!(notice, Notice::OutsideFaultModel { .. })).count()
+}
+
+/// Labels `script` with its protocol and verdict, and checks the verdict with real signatures.
+pub(crate) fn replayed(
+    engine: &Engine,
+    mut script: Script,
+    verdict: Verdict,
+) -> Result<Scenario, Error> {
+    let protocol = engine.spec().name;
+    script.protocol = Some(protocol.to_owned());
+    script.expectations = match verdict {
+        Verdict::SafetyViolation => vec![Expectation::SafetyViolation],
+        Verdict::LivenessViolation => vec![Expectation::LivenessViolation],
+        _ => Vec::new(),
+    };
+    let scenario = Scenario::new(script).map_err(|invalid| Error::Input(invalid.to_string()))?;
+    match engine.clone().with_scheme(Scheme::Ed25519).run(&scenario)?.verdict() {
+        second if second == verdict => Ok(scenario),
+        second => Err(Error::Unrepeatable {
+            protocol,
+            first: verdict,
+            second,
+            scenario: scenario.to_string(),
+        }),
+    }
+}
+
+/// The script with a stage for each round, and no `repeat`.
+fn unrolled(scenario: &Scenario) -> Script {
+    let stage = |round| {
+        let mut stage = scenario.stage(round)?.clone();
+        // A fault with a time strikes once, however many rounds its stage has.
+        stage.faults.retain(|fault| fault.at.is_none() || round == *stage.rounds.start());
+        stage.rules.iter_mut().for_each(|rule| rule.line = Line(None));
+        (stage.rounds, stage.narration, stage.line) = (round..=round, Vec::new(), Line(None));
+        Some(stage)
+    };
+    let mut script = scenario.script().clone();
+    script.stages = scenario.rounds().filter_map(stage).collect();
+    (script.repeats, script.narration) = (Vec::new(), Vec::new());
+    script
+}
+
+/// The script with each run of like rounds as one stage.
+fn rolled(mut script: Script) -> Script {
+    script.stages.dedup_by(|next: &mut Stage, stage: &mut Stage| {
+        let alike = (next.leaders, &next.rules) == (stage.leaders, &stage.rules);
+        let joins = alike && next.faults.is_empty() && stage.faults.is_empty();
+        if joins {
+            stage.rounds = *stage.rounds.start()..=*next.rounds.end();
+        }
+        joins
+    });
+    script
+}
