@@ -39,4 +39,6 @@ pub use twins_runtime::{
 mod manual {
     #[doc = include_str!("../README.md")]
     mod readme {}
+    #[doc = include_str!("../docs/explore.md")]
+    mod explore {}
 }

@@ -84,7 +84,7 @@ pub(super) struct SpaceFlags {
 }
 
 const PRUNING: &str = "Pruning and sampling";
-const DIMENSIONS: &str = "Further dimensions";
+pub(super) const DIMENSIONS: &str = "Further dimensions";
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Arrange {

@@ -3,12 +3,16 @@
 #![allow(clippy::unwrap_used, reason = "the helpers of tests may unwrap as tests do")]
 
 mod attacks;
+mod campaigns;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod cli_campaigns;
 mod determinism;
 mod diembft;
 mod executor;
 mod fast_hotstuff;
+mod generator;
 mod liveness;
 #[cfg(feature = "cli")]
 mod manual;

@@ -107,7 +107,7 @@ pub struct Execution<'a> {
 }
 
 impl Execution<'_> {
-    /// Handles one start, message, timer or fault, and returns what that added to the trace, which
+    /// Handles one start, timer, fault or message (for all whose turn it is), and returns what that added to the trace, which
     /// may be nothing. Returns `None` once the run has ended.
     pub fn step(&mut self) -> Option<&[Event]> {
         if self.ended {

@@ -155,9 +155,12 @@ impl<R: Rules> Replica<R> {
 
     /// Acts on the certificates that came with a message, unless one is invalid.
     fn catch_up(&mut self, ctx: &mut Ctx<'_>, Certificates { qc, tc }: &Certificates) -> bool {
-        let quorum = R::quorum(ctx.committee());
         let new_qc = qc.block() != self.highest.qc.block();
         let new_tc = tc.as_ref().filter(|tc| *tc.statement() >= self.current_round);
+        if !new_qc && new_tc.is_none() {
+            return true;
+        }
+        let quorum = R::quorum(ctx.committee());
         if new_qc && !qc.is_valid(ctx, quorum)
             || new_tc.is_some_and(|tc| !ctx.verify_certificate(tc, quorum))
         {

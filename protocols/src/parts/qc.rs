@@ -7,6 +7,7 @@ use twins_runtime::{Block, Certificate, Context, Message, Round};
 pub struct Qc(Option<Certificate<Block>>);
 
 impl Qc {
+    #[inline]
     pub(crate) fn block(&self) -> &Block {
         self.0.as_ref().map_or(Block::genesis(), Certificate::statement)
     }

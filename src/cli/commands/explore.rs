@@ -16,7 +16,7 @@ use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::files;
 use crate::cli::input::{Input, ProtocolChoice};
 use crate::cli::registry::Registry;
-use crate::cli::space::SpaceFlags;
+use crate::cli::space::{DIMENSIONS, SpaceFlags};
 use crate::explore::{Campaign, Counterexample, Progress, Report, Shard};
 use crate::notation::{self, Source};
 
@@ -47,6 +47,9 @@ pub(in crate::cli) struct Explore {
     memory: usize,
     #[command(flatten)]
     space: SpaceFlags,
+    /// Give each of the protocol's message kinds partitions of its own
+    #[arg(long, conflicts_with_all = ["split", "input"], help_heading = DIMENSIONS)]
+    split_kinds: bool,
 }
 
 impl Explore {
@@ -68,7 +71,18 @@ impl Explore {
             campaign = campaign.folder(folder);
         }
         let report = if self.input.is_empty() {
-            campaign.explore(&self.space.space(), self.space.selection())?
+            let mut space = self.space.space();
+            if self.split_kinds {
+                let kinds = engine
+                    .spec()
+                    .kinds
+                    .iter()
+                    .map(ToString::to_string)
+                    .filter(|kind| !space.cross.contains(kind));
+                // The round's own partitions serve the first kind.
+                space.split = kinds.skip(1).map(|kind| vec![kind]).collect();
+            }
+            campaign.explore(&space, self.space.selection())?
         } else {
             let inputs = self
                 .input

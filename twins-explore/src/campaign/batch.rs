@@ -7,6 +7,7 @@ use twins_notation::Scenario;
 use twins_runtime::driver::{self, Machine, Schedule};
 use twins_runtime::{Engine, Verdict};
 
+use super::stalls::{Known, Stalls};
 use super::{Counts, FINDINGS, Selection};
 use crate::Error;
 use crate::generator::{Generator, Point};
@@ -27,22 +28,23 @@ pub(super) struct Findings {
 }
 
 impl Findings {
-    fn run(
+    fn add(
         &mut self,
-        machine: &mut dyn Machine,
-        schedule: &dyn Schedule,
+        outcome @ (verdict, _): Known,
         wanted: &[Verdict],
         scenario: impl FnOnce() -> Scenario,
     ) {
-        machine.reset(schedule);
-        machine.finish(schedule);
-        let outcome = machine.outcome();
-        let verdict = outcome.verdict();
         if wanted.contains(&verdict) && self.counts.of(verdict) == 0 {
             self.firsts.push((verdict, scenario()));
         }
-        self.counts.add(&Counts::one(&outcome));
+        self.counts.add(&Counts::one(outcome));
     }
+}
+
+fn run(machine: &mut dyn Machine, schedule: &dyn Schedule) -> Known {
+    machine.reset(schedule);
+    machine.finish(schedule);
+    machine.outcome().summary()
 }
 
 /// Runs batches on one thread.
@@ -73,16 +75,17 @@ pub(super) struct OneByOne<'a> {
     selection: Selection,
     point: Point<'a>,
     machine: Box<dyn Machine>,
+    stalls: Option<Stalls>,
 }
 
 impl<'a> OneByOne<'a> {
     pub(super) fn new(engine: &Engine, generator: &'a Generator, selection: Selection) -> Self {
-        Self {
-            generator,
-            selection,
-            point: Point::new(generator, engine.spec()),
-            machine: driver::machine(engine),
-        }
+        let mut point = Point::new(generator, engine.spec());
+        // Only a searchable engine vouches that its runs depend on nothing but the schedule.
+        let repeats =
+            matches!(selection, Selection::Sample { .. }) && driver::forkable(engine).is_some();
+        let stalls = repeats.then(|| Stalls::new(generator, &mut point));
+        Self { generator, selection, point, machine: driver::machine(engine), stalls }
     }
 }
 
@@ -94,9 +97,13 @@ impl Worker<Range<u64>> for OneByOne<'_> {
                 Selection::Sample { seed, .. } => self.generator.draw(seed, index, digits),
                 _ => self.generator.spell(index, digits),
             });
-            findings.run(&mut *self.machine, &self.point, wanted, || {
-                self.generator.scenario(self.point.digits())
+            let known = self.stalls.as_ref().and_then(|stalls| stalls.get(&self.point));
+            let outcome = known.unwrap_or_else(|| {
+                let outcome = run(&mut *self.machine, &self.point);
+                self.stalls.iter_mut().for_each(|stalls| stalls.insert(&self.point, outcome));
+                outcome
             });
+            findings.add(outcome, wanted, || self.generator.scenario(self.point.digits()));
         }
         Ok(findings)
     }
@@ -150,12 +157,8 @@ impl Worker<Vec<Result<Scenario, String>>> for Given<'_> {
         let mut findings = Findings::default();
         for scenario in batch {
             let scenario = scenario.map_err(Error::Input)?;
-            findings.run(
-                &mut *self.machine,
-                &driver::schedule(self.engine, &scenario)?,
-                wanted,
-                || scenario.clone(),
-            );
+            let outcome = run(&mut *self.machine, &driver::schedule(self.engine, &scenario)?);
+            findings.add(outcome, wanted, || scenario);
         }
         Ok(findings)
     }

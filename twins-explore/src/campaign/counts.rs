@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 use twins_runtime::Verdict;
-use twins_runtime::driver::Outcome;
 
 /// Exact counts of scenarios. In JSON they are decimal strings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,14 +25,13 @@ pub struct Counts {
 }
 
 impl Counts {
-    pub(crate) fn one(outcome: &Outcome) -> Self {
-        let verdict = outcome.verdict();
+    pub(crate) fn one((verdict, finished_script): (Verdict, bool)) -> Self {
         Self {
             scenarios: 1,
             safety_violations: (verdict == Verdict::SafetyViolation).into(),
             liveness_violations: (verdict == Verdict::LivenessViolation).into(),
             inconclusive: (verdict == Verdict::Inconclusive).into(),
-            reached_last_round: outcome.finished_script.into(),
+            reached_last_round: finished_script.into(),
         }
     }
 

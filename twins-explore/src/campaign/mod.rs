@@ -6,6 +6,7 @@ mod folder;
 mod job;
 mod ledger;
 mod report;
+mod stalls;
 
 use std::num::NonZero;
 use std::path::PathBuf;

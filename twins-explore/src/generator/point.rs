@@ -77,12 +77,11 @@ impl<'a> Point<'a> {
         }
     }
 
-    /// From now on, consulting digit `watched[i]` sets bit `i`.
-    pub(crate) fn watch(&mut self, watched: &[usize]) {
-        self.bits = vec![0; self.digits.len()];
-        for (bit, &digit) in watched.iter().enumerate() {
-            self.bits[digit] = 1 << bit;
-        }
+    /// From now on, consulting a digit sets the bit that `bit` gives for its position, if any.
+    pub(crate) fn watch(&mut self, bit: impl Fn(usize) -> Option<usize>) {
+        self.bits = (0..self.digits.len())
+            .map(|position| bit(position).map_or(0, |bit| 1 << bit))
+            .collect();
     }
 
     /// The watched digits that have been consulted since this was last asked.

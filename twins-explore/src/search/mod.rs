@@ -42,7 +42,7 @@ impl<'a> Search<'a> {
         let positions: Vec<_> =
             (0..radices.len()).filter(|&position| radices[position] > 1).collect();
         let mut point = Point::new(generator, spec);
-        point.watch(&positions);
+        point.watch(|position| positions.binary_search(&position).ok());
         Self {
             generator,
             memo,
@@ -93,7 +93,10 @@ impl<'a> Search<'a> {
             }
             consulted |= new;
             if !running {
-                return (Counts::one(&machine.outcome()).times(self.options(self.open)), consulted);
+                return (
+                    Counts::one(machine.outcome().summary()).times(self.options(self.open)),
+                    consulted,
+                );
             }
             steps += 1;
         };

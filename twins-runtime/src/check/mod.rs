@@ -50,13 +50,16 @@ pub struct Outcome {
     pub(crate) no_decision: Option<NoDecision>,
     pub(crate) ending: Option<Ending>,
     pub(crate) last_round_reached: Round,
-    /// Whether an instance entered the script's last round under the script's rules.
-    pub finished_script: bool,
+    pub(crate) finished_script: bool,
 }
 
 impl Outcome {
-    /// The verdict.
-    pub fn verdict(&self) -> Verdict {
+    /// The verdict, and whether an instance entered the last round under the script's rules.
+    pub fn summary(&self) -> (Verdict, bool) {
+        (self.verdict(), self.finished_script)
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
         if self.forked {
             Verdict::SafetyViolation
         } else if self.no_decision.is_some() {

@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use twins_notation::{NodeId, NodeSet};
+use twins_notation::{NodeId, NodeSet, limits};
 
 use super::Signature;
 use crate::{Context, Message};
@@ -88,7 +88,11 @@ impl<S: Clone + Eq + Hash + 'static> Tally<S> {
         let known = self.entries.iter().position(|entry| entry.statement == *statement);
         let index = known.unwrap_or_else(|| {
             let (statement, signers) = (statement.clone(), NodeSet::EMPTY);
-            self.entries.push(Entry { statement, signers, signatures: Vec::new() });
+            self.entries.push(Entry {
+                statement,
+                signers,
+                signatures: Vec::with_capacity(threshold.min(limits::INSTANCES)),
+            });
             self.entries.len() - 1
         });
         let entry = &mut self.entries[index];

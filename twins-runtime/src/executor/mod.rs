@@ -53,7 +53,7 @@ pub(crate) struct Executor<H: Host> {
 
 /// Where the next event comes from. At one moment, they go in this order: so a message that takes
 /// exactly Δ beats a timer of Δ.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 enum Source {
     Fault,
     Message,
@@ -66,11 +66,47 @@ impl<H: Host> Executor<H> {
     }
 
     fn next_event(world: &World<H::Message>, env: Env<'_>) -> Option<(Time, Source)> {
-        let fault = world.next_fault(env).map(|(at, _)| (at, Source::Fault));
-        let message = world.network.next_arrival().map(|at| (at, Source::Message));
-        let timer = world.timers.next_due().map(|at| (at, Source::Timer));
-        let earlier = |one: Option<_>, other| one.min(other).or(one).or(other);
-        earlier(earlier(fault, message), timer).filter(|&(at, _)| at <= world.stalls_at(env))
+        let mut next = world.timers.next_due().map(|at| (at, Source::Timer));
+        let mut consider = |at: Option<Time>, source| match (at, next) {
+            (Some(at), Some((earliest, _))) if at > earliest => {}
+            (Some(at), _) => next = Some((at, source)),
+            (None, _) => {}
+        };
+        consider(world.network.next_arrival(), Source::Message);
+        consider(world.next_fault(env).map(|(at, _)| at), Source::Fault);
+        next.filter(|&(at, _)| at <= world.stalls_at(env))
+    }
+
+    /// Takes the next message to its receivers, until a fault or the shuffle comes between them.
+    fn deliver(
+        host: &H,
+        replicas: &mut [Option<H::Replica>],
+        world: &mut World<H::Message>,
+        env: Env<'_>,
+    ) {
+        let Some((mut flight, turn)) = world.network.take() else { return };
+        let (message, from) = (flight.id, env.frame.cast.node_of(flight.from));
+        for to in turn.iter() {
+            flight.to.remove(to);
+            if let Some(replica) = &mut replicas[to.index()] {
+                world.record_trigger(to, || EventKind::Received { message });
+                act(world, env, to, |ctx| host.on_message(replica, ctx, from, &flight.message));
+            } else {
+                let (to, cause) = (to.into(), DropCause::ReceiverDown);
+                world.record_trigger(flight.from, || EventKind::Dropped {
+                    message,
+                    to,
+                    cause,
+                    held: false,
+                });
+            }
+            if !world.struck.is_empty() || world.ending.is_some() {
+                break;
+            }
+        }
+        if !flight.to.is_empty() {
+            world.network.put_back(flight);
+        }
     }
 
     fn advance(&mut self, schedule: &dyn Schedule) {
@@ -91,26 +127,11 @@ impl<H: Host> Executor<H> {
         world.now = now;
         match source {
             Source::Fault => world.strike_next_fault(env),
-            Source::Message => {
-                let Some((flight, to)) = world.network.take() else { return };
-                let message = flight.id;
-                if let Some(replica) = &mut replicas[to.index()] {
-                    world.record_trigger(to, EventKind::Received { message });
-                    let from = env.frame.cast.node_of(flight.from);
-                    act(world, env, to, |ctx| host.on_message(replica, ctx, from, &flight.message));
-                } else {
-                    let cause = DropCause::ReceiverDown;
-                    world.record_trigger(
-                        flight.from,
-                        EventKind::Dropped { message, to: to.into(), cause, held: false },
-                    );
-                }
-                world.network.put_back(flight);
-            }
+            Source::Message => Self::deliver(host, replicas, world, env),
             Source::Timer => {
                 let Some((instance, timer)) = world.timers.take() else { return };
                 let Some(replica) = &mut replicas[instance.index()] else { return };
-                world.record_trigger(instance, EventKind::TimerFired { timer });
+                world.record_trigger(instance, || EventKind::TimerFired { timer });
                 act(world, env, instance, |ctx| host.on_timer(replica, ctx, timer));
             }
         }
@@ -118,6 +139,7 @@ impl<H: Host> Executor<H> {
 }
 
 /// Lets a replica handle an event. If it panics, the run ends.
+#[inline]
 fn act<M: crate::Message>(
     world: &mut World<M>,
     env: Env<'_>,

@@ -38,6 +38,7 @@ impl<M> Network<M> {
         self.shuffle = seed.map(SplitMix);
     }
 
+    #[inline]
     pub(super) fn launch(&mut self, flight: Flight<M>) {
         if self.flights.back().is_none_or(|last| last.arrival <= flight.arrival) {
             self.flights.push_back(flight);
@@ -64,31 +65,31 @@ impl<M> Network<M> {
         self.flights.front().map(|flight| flight.arrival)
     }
 
-    /// Takes out the next message, and strikes off one of its receivers. Under a seed, each of the
-    /// deliveries that are due is as likely as any other.
-    pub(super) fn take(&mut self) -> Option<(Flight<M>, InstanceId)> {
-        let mut receiver = 0;
-        if let Some(random) = &mut self.shuffle {
-            let now = self.flights.front()?.arrival;
-            let due = self.flights.iter().take_while(|flight| flight.arrival == now);
-            receiver = random.below(due.map(|flight| flight.to.len()).sum());
-            let mut index = 0;
-            while let Some(rest) = receiver.checked_sub(self.flights[index].to.len()) {
-                (index, receiver) = (index + 1, rest);
-            }
-            self.flights.swap(0, index);
-        }
-        let mut flight = self.flights.pop_front()?;
-        let to = flight.to.iter().nth(receiver)?;
-        flight.to.remove(to);
-        Some((flight, to))
+    /// Takes out the next message, with the receivers whose turn it is. Under a seed that is one, and
+    /// each of the deliveries that are due is as likely as any other.
+    #[inline]
+    pub(super) fn take(&mut self) -> Option<(Flight<M>, InstanceSet)> {
+        let turn =
+            if self.shuffle.is_some() { self.pick()?.into() } else { self.flights.front()?.to };
+        Some((self.flights.pop_front()?, turn))
     }
 
-    /// Returns a message that was taken out, if it has receivers left.
-    pub(super) fn put_back(&mut self, flight: Flight<M>) {
-        if !flight.to.is_empty() {
-            self.flights.push_front(flight);
+    /// Brings a random delivery to the front, and returns its receiver.
+    fn pick(&mut self) -> Option<InstanceId> {
+        let now = self.flights.front()?.arrival;
+        let due = self.flights.iter().take_while(|flight| flight.arrival == now);
+        let mut receiver = self.shuffle.as_mut()?.below(due.map(|flight| flight.to.len()).sum());
+        let mut index = 0;
+        while let Some(rest) = receiver.checked_sub(self.flights[index].to.len()) {
+            (index, receiver) = (index + 1, rest);
         }
+        self.flights.swap(0, index);
+        self.flights[0].to.iter().nth(receiver)
+    }
+
+    /// Returns a message that has receivers left.
+    pub(super) fn put_back(&mut self, flight: Flight<M>) {
+        self.flights.push_front(flight);
     }
 }
 

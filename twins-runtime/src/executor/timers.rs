@@ -1,5 +1,6 @@
 //! The timers of all instances.
 
+use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 
 use twins_notation::{InstanceId, Time};
@@ -8,8 +9,8 @@ use crate::Timer;
 
 #[derive(Clone, Default)]
 pub(crate) struct Timers {
-    /// Sorted with the next to fire last. Ties go by instance, then by timer.
-    running: Vec<Entry>,
+    /// In the order in which they fire. Ties go by instance, then by timer.
+    running: VecDeque<Entry>,
     /// Set after the last round, and waiting for the network to heal. Their time is their length.
     parked: Vec<Entry>,
 }
@@ -22,9 +23,12 @@ impl Timers {
         self.parked.clear();
     }
 
+    #[inline]
     pub(super) fn start(&mut self, instance: InstanceId, timer: Timer, due: Time) {
         let entry = (due, instance, timer);
-        self.running.insert(self.running.partition_point(|other| *other > entry), entry);
+        let place =
+            self.running.iter().rposition(|other| *other < entry).map_or(0, |earlier| earlier + 1);
+        self.running.insert(place, entry);
     }
 
     pub(super) fn park(&mut self, instance: InstanceId, timer: Timer, length: Time) {
@@ -38,20 +42,26 @@ impl Timers {
     }
 
     pub(crate) fn cancel(&mut self, instance: InstanceId, timer: Timer) {
-        self.remove(|&(_, owner, name)| (owner, name) == (instance, timer));
+        let is_it = |&(_, owner, name): &Entry| (owner, name) == (instance, timer);
+        match self.running.iter().position(is_it) {
+            Some(place) => drop(self.running.remove(place)),
+            None => self.parked.retain(|entry| !is_it(entry)),
+        }
     }
 
     pub(super) fn cancel_all(&mut self, instance: InstanceId) {
-        self.remove(|&(_, owner, _)| owner == instance);
+        self.running.retain(|&(_, owner, _)| owner != instance);
+        self.parked.retain(|&(_, owner, _)| owner != instance);
     }
 
     #[inline]
     pub(super) fn next_due(&self) -> Option<Time> {
-        self.running.last().map(|&(due, ..)| due)
+        self.running.front().map(|&(due, ..)| due)
     }
 
+    #[inline]
     pub(super) fn take(&mut self) -> Option<(InstanceId, Timer)> {
-        self.running.pop().map(|(_, instance, timer)| (instance, timer))
+        self.running.pop_front().map(|(_, instance, timer)| (instance, timer))
     }
 
     pub(super) fn hash_at(&self, now: Time, state: &mut impl Hasher) {
@@ -59,10 +69,5 @@ impl Timers {
         for &(due, instance, timer) in &self.running {
             (due - now, instance, timer).hash(state);
         }
-    }
-
-    fn remove(&mut self, doomed: impl Fn(&Entry) -> bool) {
-        self.running.retain(|entry| !doomed(entry));
-        self.parked.retain(|entry| !doomed(entry));
     }
 }

@@ -116,8 +116,10 @@ impl<M: Message> World<M> {
         self.starting.remove(instance);
         self.up.insert(instance);
         self.seats[instance.index()].start();
-        let restarted = self.recorder.as_mut().is_some_and(|trace| trace.start(instance));
-        self.record_trigger_in(instance, env.frame.first, EventKind::Started { restarted });
+        if let Some(trace) = &mut self.recorder {
+            let restarted = trace.start(instance);
+            trace.trigger(self.now, instance, env.frame.first, EventKind::Started { restarted });
+        }
         self.enter(env, instance, env.frame.first);
     }
 
@@ -276,6 +278,7 @@ impl<M: Message> World<M> {
     }
 
     /// Adds to the trace, if there is one, something that `instance` does in the current event.
+    #[inline]
     pub(crate) fn record(
         &mut self,
         instance: InstanceId,
@@ -288,13 +291,14 @@ impl<M: Message> World<M> {
     }
 
     /// Adds to the trace the event that the following ones are caused by.
-    pub(super) fn record_trigger(&mut self, instance: InstanceId, kind: EventKind) {
-        self.record_trigger_in(instance, self.seats[instance.index()].round, kind);
-    }
-
-    fn record_trigger_in(&mut self, instance: InstanceId, round: Round, kind: EventKind) {
+    #[inline]
+    pub(super) fn record_trigger(
+        &mut self,
+        instance: InstanceId,
+        event: impl FnOnce() -> EventKind,
+    ) {
         if let Some(trace) = &mut self.recorder {
-            trace.trigger(self.now, instance, round, kind);
+            trace.trigger(self.now, instance, self.seats[instance.index()].round, event());
         }
     }
 }

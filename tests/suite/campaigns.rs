@@ -1,0 +1,253 @@
+//! Campaigns, exhaustive search and shrinking.
+
+use twins::explore::{
+    Arrangement, Campaign, Generator, Leaders, Limit, Report, Selection, Shard, Space, shrink,
+};
+use twins::notation::Expectation;
+use twins::protocols::{DiemBft, attacks, engine};
+use twins::{Engine, Notice, Time, Verdict};
+
+use crate::generator::space;
+use crate::probe::{PANICS, Probe};
+use crate::support::{built_in, parse, run_on};
+
+fn campaign(protocol: &str) -> Campaign {
+    Campaign::new(engine(protocol).unwrap())
+}
+
+fn fixed(twins: usize) -> Space {
+    space(4, twins, 2, 7, |space| space.arrangement = Arrangement::Static)
+}
+
+fn groups(kinds: &[&str]) -> Vec<Vec<String>> {
+    kinds.iter().map(|kind| vec![kind.to_string()]).collect()
+}
+
+#[test]
+fn the_papers_validation_experiments_give_its_counts() {
+    for (protocol, twins, counts) in
+        [("diembft", 2, (8, 62)), ("diembft", 1, (0, 15)), ("diembft-quorum-2f", 1, (6, 15))]
+    {
+        let report = campaign(protocol).keep(0).explore(&fixed(twins), Selection::All).unwrap();
+        assert_eq!((report.counts().safety_violations, report.counts().scenarios), counts);
+    }
+}
+
+#[test]
+fn each_mutant_is_found_and_correct_diembft_is_clean() {
+    let searches = [
+        ("diembft-quorum-2f", fixed(1)),
+        ("diembft-vote-twice", space(4, 1, 1, 7, |space| space.seeds = 100)),
+        (
+            "diembft-no-lock",
+            space(4, 1, 2, 5, |space| {
+                (space.arrangement, space.restarts) = (Arrangement::Static, true)
+            }),
+        ),
+    ];
+    for (mutant, space) in searches {
+        let report = campaign(mutant).stop_at_first(true).explore(&space, Selection::All).unwrap();
+        let attack = &report.counterexamples()[0].shrunk;
+        assert_eq!(run_on(mutant, attack).verdict(), Verdict::SafetyViolation);
+        assert_eq!(
+            campaign("diembft").explore(&space, Selection::All).unwrap().counts().violations(),
+            0
+        );
+    }
+}
+
+/// Small spaces that between them use every dimension, and whether they have violations.
+fn small_spaces() -> Vec<(&'static str, Space, bool)> {
+    let anyone = |space: &mut Space| (space.leaders, space.extra_rounds) = (Leaders::All, 0);
+    let with = |mut space: Space, edit: &dyn Fn(&mut Space)| {
+        edit(&mut space);
+        space
+    };
+    let few = |count| Some(Limit::Random { count, seed: 3 });
+    vec![
+        ("diembft", space(4, 1, 2, 3, |_| {}), false),
+        ("diembft-quorum-2f", space(4, 1, 2, 3, |space| space.extra_rounds = 1), true),
+        (
+            "diembft-quorum-2f",
+            space(4, 1, 2, 3, |space| {
+                (space.arrangement, space.symmetry) = (Arrangement::Distinct, true)
+            }),
+            true,
+        ),
+        (
+            "diembft-quorum-2f",
+            space(4, 1, 2, 3, |space| {
+                (space.leaders, space.partition_limit) = (Leaders::All, few(3))
+            }),
+            true,
+        ),
+        (
+            "diembft-no-lock",
+            space(4, 1, 2, 3, |space| {
+                (space.pair_limit, space.restarts, space.seeds) = (few(3), true, 2)
+            }),
+            false,
+        ),
+        (
+            "diembft",
+            space(4, 1, 2, 2, |space| {
+                (space.cross, space.heal, space.extra_rounds) = (vec!["timeout".into()], true, 0)
+            }),
+            false,
+        ),
+        ("fast-hotstuff", with(space(4, 0, 2, 2, anyone), &|space| space.extra_rounds = 3), false),
+        (
+            "fab",
+            with(space(4, 1, 2, 2, anyone), &|space| {
+                (space.split, space.partition_limit) =
+                    (groups(&["cc_vote"]), Some(Limit::Random { count: 4, seed: 0 }))
+            }),
+            true,
+        ),
+        ("zyzzyva-fixed", with(space(4, 1, 2, 2, anyone), &|space| space.symmetry = true), false),
+        ("streamlet", space(4, 2, 2, 2, |space| space.pair_limit = few(20)), false),
+        (
+            "hotstuff",
+            with(space(4, 1, 2, 1, anyone), &|space| {
+                (space.split, space.max_delay) = (groups(&["qc"]), Some(Time::DELTA))
+            }),
+            false,
+        ),
+        (
+            "sync-hotstuff-fixed",
+            with(space(3, 1, 2, 2, anyone), &|space| {
+                (space.timely_honest, space.max_delay) = (true, Some(Time::DELTA))
+            }),
+            false,
+        ),
+    ]
+}
+
+#[test]
+fn search_agrees_with_running_one_by_one_and_with_the_written_scenarios() {
+    for (protocol, space, flawed) in small_spaces() {
+        let campaign = campaign(protocol).keep(0);
+        let searched = *campaign.explore(&space, Selection::All).unwrap().counts();
+        let one_by_one = *campaign.explore(&space, Selection::First(u64::MAX)).unwrap().counts();
+        let generator = Generator::new(&space).unwrap();
+        let written = *campaign.run("", generator.iter().map(Ok::<_, String>)).unwrap().counts();
+        assert_eq!((searched, written), (one_by_one, one_by_one), "{protocol} in {space:?}");
+        assert_eq!(searched.violations() > 0, flawed, "{protocol} in {space:?}");
+    }
+}
+
+/// Spaces of a few thousand scenarios fit in the batches' prefixes, where nothing forks or merges.
+#[test]
+fn search_agrees_with_running_one_by_one_where_states_fork_and_merge() {
+    let few = Some(Limit::Random { count: 4, seed: 3 });
+    let spaces = [
+        ("diembft-quorum-2f", space(4, 1, 2, 4, |space| space.extra_rounds = 0)),
+        (
+            "diembft",
+            space(4, 1, 2, 4, |space| {
+                (space.arrangement, space.extra_rounds) = (Arrangement::Distinct, 1)
+            }),
+        ),
+        (
+            "diembft",
+            space(4, 2, 2, 5, |space| (space.partition_limit, space.extra_rounds) = (few, 0)),
+        ),
+        (
+            "fab",
+            space(4, 1, 2, 3, |space| {
+                (space.leaders, space.split, space.extra_rounds) =
+                    (Leaders::Honest, groups(&["cc"]), 0);
+                space.partition_limit = Some(Limit::Random { count: 3, seed: 3 });
+            }),
+        ),
+    ];
+    for (protocol, space) in spaces {
+        let count = |selection, memory| {
+            *campaign(protocol).keep(0).memory(memory).explore(&space, selection).unwrap().counts()
+        };
+        let expected = count(Selection::First(u64::MAX), 0);
+        assert!(expected.scenarios > 15_000);
+        for memory in [200_000, 1 << 30] {
+            assert_eq!(count(Selection::All, memory), expected, "{protocol} in {memory} bytes");
+        }
+    }
+}
+
+#[test]
+fn remembering_stalls_does_not_change_a_sample() {
+    let (space, sample) =
+        (space(4, 2, 2, 6, |space| space.seeds = 2), Selection::Sample { count: 20_000, seed: 1 });
+    let [remembered, all_run] = [Engine::searchable::<DiemBft>(), Engine::of::<DiemBft>()]
+        .map(|engine| Campaign::new(engine).explore(&space, sample).unwrap());
+    assert!(all_run.counts().violations() > 0);
+    assert_eq!(remembered, all_run);
+}
+
+#[test]
+fn results_do_not_depend_on_threads_or_shards() {
+    let space = space(4, 1, 2, 4, |space| space.extra_rounds = 1);
+    for selection in [Selection::Sample { count: 500, seed: 1 }, Selection::All] {
+        let run = |threads, shard| {
+            campaign("diembft-quorum-2f")
+                .keep(2)
+                .threads(threads)
+                .shard(shard)
+                .explore(&space, selection)
+                .unwrap()
+        };
+        let whole = run(1, Shard::WHOLE);
+        assert!(!whole.counterexamples().is_empty());
+        let shards =
+            [2, 0, 1].map(|index| (index.to_string(), run(3, Shard::new(index, 3).unwrap())));
+        assert_eq!(Report::merge(shards).unwrap(), whole);
+    }
+}
+
+#[test]
+fn a_panic_is_recorded_and_the_rest_go_on() {
+    let report = Campaign::new(Engine::of::<Probe<PANICS>>())
+        .keep(1)
+        .explore(&fixed(1), Selection::All)
+        .unwrap();
+    assert_eq!((report.counts().inconclusive, report.counts().scenarios), (15, 15));
+    assert_eq!(report.counterexamples()[0].verdict, Verdict::Inconclusive);
+}
+
+#[test]
+fn every_attack_shrinks_to_a_fixed_point_with_its_verdict() {
+    for run in attacks()
+        .iter()
+        .map(|attack| built_in(attack.name()))
+        .filter(|run| run.verdict() != Verdict::Safe)
+    {
+        let engine = engine(run.spec().name).unwrap();
+        let small = shrink(&engine, run.scenario()).unwrap();
+        let replay = run_on(run.spec().name, &parse(&small.to_string()));
+        assert_eq!((replay.verdict(), replay.expectations().len()), (run.verdict(), 1));
+        assert!(small.rounds().count() <= run.scenario().rounds().count());
+        assert_eq!(shrink(&engine, &small).unwrap(), small);
+        let outside = |run: &twins::Run| {
+            run.notices().iter().any(|notice| matches!(notice, Notice::OutsideFaultModel { .. }))
+        };
+        assert_eq!(outside(&replay), outside(&run), "{small}");
+    }
+}
+
+#[test]
+fn shrinking_removes_what_the_attack_does_not_need() {
+    let padded = parse(
+        "nodes (A, A', B, B', C, D); seed 4; delay Δ; inputs A = x
+         round 1: leaders A, C; {A, B, C} {A', D} {B'}; drop C -timeout-> B; A -> B after 0.5Δ
+         rounds 2..=20: {_A_, B, C} {A', D} {B'}; on timeout: * -> *; crash B'
+         heal",
+    );
+    let small = shrink(&engine("diembft-quorum-2f").unwrap(), &padded).unwrap();
+    assert_eq!(small.script().expectations, [Expectation::SafetyViolation]);
+    insta::assert_snapshot!(small);
+    assert!(
+        shrink(&engine("diembft").unwrap(), &small)
+            .unwrap_err()
+            .to_string()
+            .contains("safe on diembft")
+    );
+}
