@@ -105,7 +105,7 @@ fn small_spaces() -> Vec<(&'static str, Space, bool)> {
             true,
         ),
         ("zyzzyva-fixed", with(space(4, 1, 2, 2, anyone), &|space| space.symmetry = true), false),
-        ("streamlet", space(4, 2, 2, 2, |space| space.pair_limit = few(20)), false),
+        ("streamlet", space(4, 2, 2, 2, |space| space.pair_limit = few(20)), true),
         (
             "hotstuff",
             with(space(4, 1, 2, 1, anyone), &|space| {
