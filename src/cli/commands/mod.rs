@@ -1,6 +1,7 @@
 //! One module a subcommand.
 
 mod check;
+mod explain;
 mod explore;
 mod fmt;
 mod generate;
@@ -19,6 +20,8 @@ use super::registry::Registry;
 pub(super) enum Command {
     /// Run scenarios, and print their commit histories and verdicts
     Run(run::Run),
+    /// Tell a run round by round
+    Explain(explain::Explain),
     /// Look for mistakes in scenarios without running them
     Check(check::Check),
     /// Print scenarios in canonical notation, keeping comments
@@ -43,6 +46,7 @@ impl Command {
     pub(super) fn execute(self, registry: &Registry, console: &mut Console) -> Result {
         match self {
             Self::Run(run) => run.execute(registry, console),
+            Self::Explain(explain) => explain.execute(registry, console),
             Self::Check(check) => check.execute(registry, console),
             Self::Fmt(fmt) => fmt.execute(console),
             Self::Protocols => list::protocols(registry, console),

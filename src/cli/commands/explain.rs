@@ -1,0 +1,48 @@
+//! `twins explain`.
+
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args};
+use serde_json::json;
+
+use super::run::{judge, to_json};
+use crate::cli::console::Console;
+use crate::cli::failure::{Failure, Result};
+use crate::cli::input::{Input, Loaded, ProtocolChoice};
+use crate::cli::registry::Registry;
+use crate::report::{Detail, Explanation};
+
+#[derive(Args)]
+pub(in crate::cli) struct Explain {
+    /// A scenario: a file, the name of a built-in one, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    protocol: ProtocolChoice,
+    /// Tell more: -v every message, -vv every event with its time
+    #[arg(short, long, action = ArgAction::Count)]
+    verbose: u8,
+}
+
+impl Explain {
+    pub(super) fn execute(self, registry: &Registry, console: &mut Console) -> Result {
+        let chosen = self.protocol.engine(registry)?;
+        let Loaded { name, scenario, engine } =
+            Input::one(&self.file)?.load(registry, chosen.as_ref(), console)?;
+        let run = engine.run(&scenario).map_err(Failure::input)?;
+        let explanation = Explanation::new(&run).detail(match self.verbose {
+            0 => Detail::Short,
+            1 => Detail::Messages,
+            _ => Detail::Events,
+        });
+        if console.json {
+            let mut object = to_json(&name, &run);
+            object["explanation"] = json!(explanation.to_string());
+            console.print(object)?;
+        } else {
+            let explanation = explanation.colour(console.colour());
+            console.write(None, |out| write!(out, "{explanation}"))?;
+        }
+        judge(console, &name, &run);
+        Ok(())
+    }
+}

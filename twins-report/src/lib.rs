@@ -1,0 +1,7 @@
+//! A run as text, SVG and HTML. Everything comes from its trace, so it works for any protocol.
+
+mod explain;
+mod misbehaviour;
+mod words;
+
+pub use explain::{Detail, Explanation};

@@ -1,0 +1,80 @@
+//! What twins look like from outside: one node that breaks the rules.
+
+use std::collections::{HashMap, HashSet};
+
+use twins_notation::{NodeId, Round};
+use twins_runtime::Run;
+use twins_runtime::trace::{BlockRef, EventKind};
+
+/// An act that no single correct replica would commit, given what its identity did before.
+pub(crate) struct Misbehaviour {
+    /// The act, as a position in the trace.
+    pub(crate) event: usize,
+    /// Such as `D equivocates: it proposes both 1D and 1D′ in round 1`.
+    pub(crate) text: String,
+}
+
+/// Every equivocation, double vote and forgotten lock of an identity that has a twin or has restarted.
+pub(crate) fn find(run: &Run) -> Vec<Misbehaviour> {
+    let (trace, cast) = (run.trace(), run.scenario().cast());
+    let name = |block: BlockRef| &trace.block(block).name;
+    // An actor is one life of an instance, named by the event that started it.
+    let mut actors = vec![0; cast.instances().len()];
+    let mut firsts: HashMap<(NodeId, Round, Option<&str>), (usize, BlockRef)> = HashMap::new();
+    let mut locks: HashMap<NodeId, (usize, BlockRef)> = HashMap::new();
+    let (mut forgotten, mut found) = (HashSet::new(), Vec::new());
+
+    for (index, event) in trace.events().iter().enumerate() {
+        let (node, actor, round) =
+            (cast.node_of(event.instance), actors[event.instance.index()], event.round);
+        let who = cast.node_name(node);
+        let (phase, block) = match &event.kind {
+            EventKind::Proposed { block, .. } => (None, *block),
+            EventKind::Voted { phase, block, .. } => (Some(phase.as_str()), *block),
+            EventKind::Started { .. } => {
+                actors[event.instance.index()] = index;
+                continue;
+            }
+            EventKind::Locked { block, .. } => {
+                let is_higher = |&(_, lock): &(usize, BlockRef)| {
+                    trace.block(*block).round >= trace.block(lock).round
+                };
+                if locks.get(&node).is_none_or(is_higher) {
+                    locks.insert(node, (actor, *block));
+                }
+                continue;
+            }
+            _ => continue,
+        };
+
+        let (first_actor, first) = *firsts.entry((node, round, phase)).or_insert((actor, block));
+        let both = || format!("both {} and {} in round {round}", name(first), name(block));
+        let text = if first_actor != actor && first != block {
+            match phase {
+                None => format!("{who} equivocates: it proposes {}", both()),
+                Some(_) => format!("{who} votes twice: for {}", both()),
+            }
+        } else if let Some(&(locker, lock)) = locks.get(&node)
+            && phase.is_some()
+            && locker != actor
+            && !forgotten.contains(&(node, lock))
+            && trace
+                .block(block)
+                .parent
+                .is_some_and(|parent| trace.block(parent).round < trace.block(lock).round)
+            && !trace.extends(block, lock)
+            && !trace.extends(lock, block)
+        {
+            forgotten.insert((node, lock));
+            format!(
+                "{who} forgets its lock: it locked on {}, and votes for {}, which conflicts",
+                name(lock),
+                name(block)
+            )
+        } else {
+            continue;
+        };
+        found.push(Misbehaviour { event: index, text });
+    }
+    found
+}
