@@ -11,6 +11,7 @@ mod cli_campaigns;
 mod determinism;
 mod diembft;
 mod executor;
+mod explain;
 mod fast_hotstuff;
 mod generator;
 mod liveness;

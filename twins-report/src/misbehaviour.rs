@@ -22,6 +22,16 @@ pub(crate) fn find(run: &Run) -> Vec<Misbehaviour> {
     let mut actors = vec![0; cast.instances().len()];
     let mut firsts: HashMap<(NodeId, Round, Option<&str>), (usize, BlockRef)> = HashMap::new();
     let mut locks: HashMap<NodeId, (usize, BlockRef)> = HashMap::new();
+    // A lock does not bind if its holder casts the same vote.
+    let votes = trace.events().iter().filter_map(|event| match event.kind {
+        EventKind::Voted { block, .. } => Some((event.instance, event.round, block)),
+        _ => None,
+    });
+    let votes: HashSet<_> = votes.collect();
+    let overruled = |locker: usize, voter, round, block| {
+        let holder = trace.events()[locker].instance;
+        holder != voter && votes.contains(&(holder, round, block))
+    };
     let (mut forgotten, mut found) = (HashSet::new(), Vec::new());
 
     for (index, event) in trace.events().iter().enumerate() {
@@ -57,6 +67,7 @@ pub(crate) fn find(run: &Run) -> Vec<Misbehaviour> {
         } else if let Some(&(locker, lock)) = locks.get(&node)
             && phase.is_some()
             && locker != actor
+            && !overruled(locker, event.instance, round, block)
             && !forgotten.contains(&(node, lock))
             && trace
                 .block(block)

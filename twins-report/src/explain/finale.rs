@@ -9,6 +9,8 @@ use twins_runtime::{Conflict, NoDecision, Run};
 use super::Line;
 use crate::words::{describe, round_of};
 
+const MOST_REFUSALS: usize = 4;
+
 /// A title, and the events in order. A safe run has none.
 pub(super) fn of(run: &Run) -> (&'static str, Vec<Line>) {
     let (title, events) = match (run.conflict(), run.no_decision()) {
@@ -23,7 +25,7 @@ pub(super) fn of(run: &Run) -> (&'static str, Vec<Line>) {
     (title, events.into_iter().map(line).collect())
 }
 
-/// For each of the two commits: the proposals of its block, and the certificates and notes that
+/// For each of the two commits: the proposals and refusals of its block, and the certificates and notes that
 /// directly led to it, with the proposals of their blocks.
 fn fork(run: &Run, conflict: &Conflict) -> BTreeSet<usize> {
     let (trace, mut chosen) = (run.trace(), BTreeSet::from(conflict.events));
@@ -45,6 +47,10 @@ fn fork(run: &Run, conflict: &Conflict) -> BTreeSet<usize> {
             });
             chosen.extend(proposals.chain(certificates).map(|(index, _)| index));
         }
+        let refusals = events[..conflict.events[1]].iter().enumerate().filter(|(_, event)| {
+            matches!(event.kind, EventKind::Refused { block: refused, .. } if refused == block)
+        });
+        chosen.extend(refusals.take(MOST_REFUSALS).map(|(index, _)| index));
         let same_step = before().rev().take_while(|(_, event)| event.cause == events[commit].cause);
         chosen.extend(
             same_step

@@ -5,13 +5,13 @@ use std::hash::Hash;
 
 use anstyle::Style;
 use itertools::Itertools;
-use twins_notation::{Effect, InstanceSet, Round, Rule, Spelling, Stage};
+use twins_notation::{Effect, InstanceSet, Round, Rule, Shape, Spelling, Stage};
 use twins_runtime::Run;
-use twins_runtime::trace::{DropCause, Event, EventKind, printable};
+use twins_runtime::trace::{DropCause, Event, EventKind, MessageInfo, printable};
 
 use super::{Detail, GOOD, Line, NARRATION, QUIET, WARNING};
 use crate::misbehaviour::Misbehaviour;
-use crate::words::{self, Verb, describe, list, names, predicate, sentence};
+use crate::words::{Verb, describe, names, predicate, sentence};
 
 /// The stage of `round`, unless healing took it over.
 fn stage(run: &Run, round: Round) -> Option<&Stage> {
@@ -55,14 +55,14 @@ fn same_line(one: &Rule, other: &Rule) -> bool {
 }
 
 /// Rules of one line, with its `on KINDS:` once.
-fn notation<'a>(run: &Run, rules: impl IntoIterator<Item = &'a Rule>) -> String {
-    let each =
-        rules.into_iter().map(|rule| rule.to_notation(run.scenario().cast(), Spelling::Paper));
-    each.enumerate()
-        .map(|(index, text)| {
-            text.split_once(": ").filter(|_| index > 0).map_or(&*text, |(_, item)| item).to_owned()
-        })
-        .join(" ")
+fn notation(run: &Run, rules: &[Rule]) -> String {
+    let all_partitions = rules.iter().all(|rule| matches!(rule.shape, Shape::Partition(_)));
+    let each = rules.iter().map(|rule| rule.to_notation(run.scenario().cast(), Spelling::Paper));
+    let mut items = each.enumerate().map(|(index, text)| match text.split_once(": ") {
+        Some((_, item)) if index > 0 => item.to_owned(),
+        _ => text,
+    });
+    items.join(if all_partitions { " " } else { ", " })
 }
 
 /// What happened, with like acts of several instances as one line.
@@ -74,17 +74,22 @@ pub(super) fn story(
     detail: Detail,
 ) -> Vec<Line> {
     let (trace, mut lines) = (run.trace(), Vec::new());
+    // Under a synchronous protocol the moment of each act matters, so it is shown, and sets acts apart.
+    let timed = run.spec().synchronous || detail == Detail::Events;
+    let stamp = |index: usize| {
+        if timed { format!("{:>6}  ", trace.events()[index].time) } else { String::new() }
+    };
     let mut acts = Groups::default();
     for &index in events {
         let event = &trace.events()[index];
         if detail == Detail::Events {
-            lines.push((
-                index,
-                style(event),
-                format!("{:>6}  {}", event.time, describe(run, event)),
-            ));
+            lines.push((index, style(event), describe(run, event)));
         } else if is_told(run, event, detail) {
-            acts.add(predicate(run, event), index, event.instance.into());
+            acts.add(
+                (timed.then_some(event.time), predicate(run, event)),
+                index,
+                event.instance.into(),
+            );
         }
         if let Ok(found) = misbehaviours.binary_search_by_key(&index, |found| found.event) {
             lines.push((
@@ -94,24 +99,18 @@ pub(super) fn story(
             ));
         }
     }
-    let acts = acts.into_iter().map(|((verb, rest), index, who)| {
+    if let Some(healing) = trace.healing().filter(|healing| healing.reached == round) {
+        let text = "the network heals, and all that was held back arrives".to_owned();
+        lines.push((healing.event.saturating_sub(1), GOOD, text));
+    }
+    let acts = acts.into_iter().map(|((_, (verb, rest)), index, who)| {
         (index, style(&trace.events()[index]), sentence(run, who, verb, &rest))
     });
-    let mut lines: Vec<_> = acts.chain(lines).collect();
-    if detail == Detail::Short {
-        lines.extend(blocked(run, events));
-    }
-    if let Some(healing) = trace.healing().filter(|healing| healing.reached == round) {
-        lines.push((
-            healing.event.saturating_sub(1),
-            GOOD,
-            "the network heals, and all that was held back arrives".to_owned(),
-        ));
-    }
-    lines
-        .into_iter()
+    let told = acts
+        .chain(lines)
         .sorted_by_key(|&(index, ..)| index)
-        .map(|(_, style, text)| (style, text))
+        .map(|(index, style, text)| (style, stamp(index) + &text));
+    told.chain(if detail == Detail::Short { blocked(run, round, events) } else { Vec::new() })
         .collect()
 }
 
@@ -143,48 +142,38 @@ fn style(event: &Event) -> Style {
     }
 }
 
-/// One line for each scenario line that blocked something.
-fn blocked(run: &Run, events: &[usize]) -> impl Iterator<Item = (usize, Style, String)> {
-    let mut by_message = Groups::default();
+/// For each line of the scenario: the kinds that it blocked, and from whom.
+fn blocked(run: &Run, round: Round, events: &[usize]) -> Vec<Line> {
+    let Some(stage) = run.scenario().stage(round) else { return Vec::new() };
+    let place = |blamed: &Rule| match blamed.line.0 {
+        Some(line) => format!("line {line}"),
+        None => {
+            let line = stage.rules.chunk_by(same_line).find(|line| line.contains(blamed));
+            format!("`{}`", notation(run, line.unwrap_or_default()))
+        }
+    };
+    let mut senders = Groups::default();
     for &index in events {
-        let EventKind::Dropped { message, to, cause: DropCause::Link, .. } =
+        if let EventKind::Dropped { message, to, cause: DropCause::Link, .. } =
             run.trace().events()[index].kind
-        else {
-            continue;
-        };
-        let info = run.trace().message(message);
-        let Some(stage) = run.scenario().stage(info.round) else { continue };
-        for (to, blamed) in
-            to.iter().filter_map(|to| Some((to, stage.blame(&info.kind, info.from, to)?)))
         {
-            let place = blamed.line.0.map_or_else(
-                || {
-                    format!(
-                        "`{}`",
-                        notation(
-                            run,
-                            stage
-                                .rules
-                                .iter()
-                                .filter(|rule| *rule == blamed || same_line(rule, blamed))
-                        )
-                    )
-                },
-                |line| format!("line {line}"),
-            );
-            by_message.add((place, words::message(run, message)), index, to.into());
+            let MessageInfo { kind, from, .. } = run.trace().message(message);
+            for blamed in to.iter().filter_map(|to| stage.blame(kind, *from, to)) {
+                senders.add((blamed.line.0, place(blamed), kind), index, (*from).into());
+            }
         }
     }
-    by_message.into_iter().map(move |((place, what), index, to)| {
-        (
-            index,
-            QUIET,
-            format!(
-                "✗ {place} keeps {what} from {}",
-                list(to.iter().map(|id| run.scenario().cast().name(id)))
-            ),
-        )
-    })
+    let senders = senders
+        .into_iter()
+        .sorted_by_key(|((line, place, _), index, _)| (*line, place.clone(), *index));
+    let by_place = senders.chunk_by(|((_, place, _), ..)| place.clone());
+    let line = |(place, kinds)| {
+        let each = Iterator::map(kinds, |((.., kind), _, from): ((_, _, &String), _, _)| {
+            format!("{} from {}", printable(kind), names(run, from))
+        });
+        (QUIET, format!("✗ {place} blocks {}", { each }.join("; ")))
+    };
+    by_place.into_iter().map(line).collect()
 }
 
 /// Instances gathered under keys, each key with the position of its first event.

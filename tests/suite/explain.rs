@@ -1,0 +1,98 @@
+//! Runs in words.
+
+use twins::protocols::{attacks, engines};
+use twins::report::{Detail, Explanation};
+use twins::trace::EventKind;
+use twins::{Run, Scenario, Scheme};
+
+use crate::probe::Probe;
+use crate::random::for_scenarios;
+use crate::support::{built_in, parse, run_on};
+
+fn short(run: &Run) -> String {
+    Explanation::new(run).to_string()
+}
+
+#[test]
+fn the_five_attacks_read_as_pinned() {
+    for name in ["zyzzyva", "fab", "sync-hotstuff", "linear-pbft", "fast-hotstuff"] {
+        insta::assert_snapshot!(name, short(&built_in(name)));
+    }
+}
+
+#[test]
+fn twins_are_told_as_one_node_that_misbehaves() {
+    let cases = [
+        ("equivocation", "F equivocates: it proposes both 1F and 1F′ in round 1"),
+        ("amnesia-fork", "E votes twice: for both 1A and 1C in round 1"),
+        ("lost-state-fork", "E forgets its lock: it locked on 2A, and votes for 5C"),
+        ("diembft-no-lock", "A equivocates: it proposes both 1A and 1A′#2 in round 1"),
+    ];
+    for (name, accusation) in cases {
+        let text = short(&built_in(name));
+        assert!(text.contains(accusation), "{text}");
+    }
+    assert!(!short(&built_in("lost-state")).contains("as the others see it"));
+}
+
+#[test]
+fn more_detail_names_each_drop_and_its_line() {
+    let text = Explanation::new(&built_in("zyzzyva")).detail(Detail::Messages).to_string();
+    assert!(
+        text.contains("cc(1D′(v2)) from G does not reach D, D′, E and F: line 16: drop G -cc→ ⋆"),
+        "{text}"
+    );
+}
+
+#[test]
+fn the_most_detail_has_a_line_for_every_event() {
+    for attack in attacks() {
+        let run = built_in(attack.name());
+        let text = Explanation::new(&run).detail(Detail::Events).to_string();
+        let stamped = text
+            .lines()
+            .filter(|line| line.contains("Δ  ") && !line.contains("as the others see it"));
+        assert_eq!(stamped.count(), run.trace().events().len(), "{}", attack.name());
+    }
+}
+
+#[test]
+fn a_protocol_without_notes_and_a_scenario_without_lines_are_told_too() {
+    let scenario = Scenario::builder()
+        .nodes(["A", "B"])
+        .rounds(1..=1, |round| round.leader("A").partition(["A"]).partition(["B"]))
+        .build()
+        .unwrap();
+    assert!(
+        short(&twins::run::<Probe>(&scenario).unwrap())
+            .contains("✗ `{A} {B}` blocks ping from A; pong from A")
+    );
+}
+
+#[test]
+fn any_run_can_be_told_with_all_its_commits() {
+    for engine in engines() {
+        let engine = engine.with_scheme(Scheme::Symbolic);
+        for_scenarios(*engine.spec(), 10, |scenario| {
+            let run = engine.run(scenario)?;
+            let text = short(&run);
+            for event in run.trace().events() {
+                if let EventKind::Committed { block, .. } = event.kind {
+                    let commit = format!(" {} at height", run.trace().block(block).name);
+                    proptest::prop_assert!(text.contains(&commit));
+                }
+            }
+            Ok(())
+        });
+    }
+}
+
+#[test]
+fn escapes_stay_text_and_colour_comes_only_on_request() {
+    let text = "/// \u{1b}[2J wipe\nnodes (A, B, C, D); inputs A = \"\u{1b}]0;x\u{7}\"\n/// \u{9b}31m\nrounds 1..=4: leader A";
+    let run = run_on("diembft", &parse(text));
+    let plain = Explanation::new(&run).detail(Detail::Events).to_string();
+    assert!(plain.contains(r"\u{1b}[2J wipe") && plain.contains(r"1A(\u{1b}]0;x\u{7})"), "{plain}");
+    assert!(!plain.chars().any(|c| c.is_control() && c != '\n'), "{plain}");
+    assert!(Explanation::new(&run).colour(true).to_string().contains('\u{1b}'));
+}
