@@ -2,6 +2,8 @@
 
 mod explain;
 mod misbehaviour;
+mod svg;
 mod words;
 
 pub use explain::{Detail, Explanation};
+pub use svg::{block_tree, diagram};
