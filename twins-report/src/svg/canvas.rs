@@ -153,3 +153,25 @@ impl Flow {
         place
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_note_survives_as_text_tooltip_and_attribute() {
+        let note = "</g><script>\"'&amp;]]>\u{1b}[31m\0\u{ffff}";
+        let mut svg = Canvas::default();
+        let kind = format!("data-kind='{}'", escape(note));
+        svg.event(0, note, &kind, |svg| svg.text((0, 0), note, ""));
+        let svg = svg.finish("test", (1, 1), note, note);
+
+        let document = roxmltree::Document::parse(&svg).unwrap();
+        let found = document.descendants().filter_map(|node| match node.tag_name().name() {
+            "title" | "desc" | "text" => node.text(),
+            _ => node.attribute("data-kind"),
+        });
+        let spelled = r#"</g><script>"'&amp;]]>\u{1b}[31m\u{0}\u{ffff}"#;
+        assert_eq!(found.collect::<Vec<_>>(), [spelled; 5]);
+    }
+}

@@ -13,7 +13,7 @@ use crate::svg::chip::{Chip, ROW};
 pub(super) const AXIS: Px = 28;
 /// The height of a dropped message.
 pub(super) const LOSS_ROW: Px = 16;
-/// The space before a column at which arrows end.
+/// The least space before a column at which arrows end.
 const FLIGHT: Px = 44;
 
 #[derive(Clone, Copy, Default)]
@@ -50,9 +50,10 @@ impl Grid {
         // Lane labels are half as large again as others.
         let names = cast.instances().iter().map(|instance| width(&cast.name(instance)) * 3 / 2);
         let left = names.max().unwrap_or(0) + 42;
-        let mut x = left;
+        // Arrows across many lanes need more room to fan out.
+        let (mut x, flight) = (left, FLIGHT.max(bottom / 12));
         let columns = plan.columns.iter().map(|column| {
-            let start = x + if column.receives { FLIGHT } else { MARGIN };
+            let start = x + if column.receives { flight } else { MARGIN };
             let widest = column.cells.values().map(cell_width).max().unwrap_or(0);
             x = start + widest.max(width(&column.time.to_string()));
             start..x

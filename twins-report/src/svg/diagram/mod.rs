@@ -107,7 +107,7 @@ impl Diagram<'_> {
         };
         for arrow in &self.plan.arrows {
             let from = (grid.columns[arrow.from.0].end, grid.lane(arrow.from.1).line);
-            let to = (grid.columns[arrow.to.0].start, grid.lane(arrow.to.1).line);
+            let to = (grid.columns[arrow.to.0].start - 2, grid.lane(arrow.to.1).line);
             message(arrow.event, arrow.message, &|svg, pen| pen.arrow(svg, from, to));
         }
         for (column, span) in self.plan.columns.iter().zip(&grid.columns) {
@@ -115,7 +115,16 @@ impl Diagram<'_> {
                 let line = grid.lane(instance).line;
                 for (row, loss) in (0..).zip(&cell.losses) {
                     let y = line + 18 + row * LOSS_ROW;
-                    let draw = |svg: &mut Canvas, _| stub(svg, (span.start, line), y, &loss.text);
+                    let draw = |svg: &mut Canvas, _| {
+                        // Keeps the label legible where a slow message passes behind it.
+                        let backing = (width(&loss.text) + 12, LOSS_ROW - 2);
+                        svg.rect(
+                            (span.start + STUB - 13, y - 7),
+                            backing,
+                            "fill='#fff' stroke='none'",
+                        );
+                        stub(svg, (span.start, line), y, &loss.text);
+                    };
                     message(loss.event, loss.message, &draw);
                 }
             }
@@ -168,7 +177,7 @@ impl Diagram<'_> {
             svg.group(&pen.style(), |svg| pen.arrow(svg, (x, y), (x + 44, y)));
             svg.text((x + 50, y), &kind, "");
         }
-        let label = "does not reach those named";
+        let label = "dropped, and who misses it";
         let (x, y) = flow.place(STUB + width(label));
         svg.group(&format!("stroke='{GREY}'"), |svg| stub(svg, (x, y - 8), y, label));
         for (chip, text, label) in

@@ -8,6 +8,7 @@ use twins_runtime::Run;
 use twins_runtime::trace::{BlockRef, DropCause, Event, EventKind, MessageRef, printable};
 
 use crate::misbehaviour;
+use crate::svg::ballots::ignored_votes;
 use crate::svg::canvas::shorten;
 use crate::svg::chip::Chip;
 use crate::words::describe;
@@ -117,10 +118,14 @@ impl Plan {
 }
 
 impl Cell {
-    /// Adds a mark. Three or more commits in a row, as when a node catches up, share two rows.
+    /// Adds a mark. Equal marks share a row, and a run of commits, as in catching up, shares two.
     fn add(&mut self, mut mark: Mark) {
         if matches!(mark.chip, Chip::Round | Chip::Leader) {
             return self.rounds.push(mark);
+        }
+        if let Some(last) = self.marks.last_mut().filter(|last| last.text == mark.text) {
+            last.title += &format!("\n{}", mark.title);
+            return;
         }
         if let [.., first, second] = self.marks.as_slice()
             && [first, second, &mark].iter().all(|mark| mark.chip == Chip::Commit)
@@ -146,8 +151,8 @@ fn loss(run: &Run, event: usize) -> Option<Loss> {
     let (info, cast) = (run.trace().message(message), run.scenario().cast());
     (cause != DropCause::AfterLastRound).then(|| {
         let whom = match to.len() {
-            ..=3 => to.iter().map(|instance| cast.name(instance)).join(" "),
-            _ if to == cast.instances() - InstanceSet::only(info.from) => "all".to_owned(),
+            3.. if to == cast.instances() - InstanceSet::only(info.from) => "all".to_owned(),
+            ..=5 => to.iter().map(|instance| cast.name(instance)).join(" "),
             count => format!("{count} of {}", info.to.len()),
         };
         Loss { event, message, text: shorten(&whom) }
@@ -159,8 +164,9 @@ fn marks(run: &Run) -> HashMap<usize, Vec<Mark>> {
     let events = run.trace().events();
     let proposers = events.iter().filter(|event| matches!(event.kind, EventKind::Proposed { .. }));
     let proposers = proposers.map(|event| (event.instance, event.round)).collect();
+    let ignored = ignored_votes(run.trace());
     let plain = events.iter().enumerate().filter_map(|(index, event)| {
-        let (chip, text) = label(run, event, &proposers)?;
+        let (chip, text) = label(run, event, &proposers, ignored.contains(&index))?;
         let title = describe(run, event);
         Some((index, Mark { event: index, chip, text: shorten(&text), title }))
     });
@@ -185,6 +191,7 @@ fn label(
     run: &Run,
     event: &Event,
     proposers: &HashSet<(InstanceId, Round)>,
+    ignores_vote: bool,
 ) -> Option<(Chip, String)> {
     let name = |block: &BlockRef| &run.trace().block(*block).name;
     Some(match &event.kind {
@@ -197,6 +204,7 @@ fn label(
         }
         EventKind::Crashed => (Chip::Fault, "crash".to_owned()),
         EventKind::Proposed { block, .. } => (Chip::Proposal, format!("propose {}", name(block))),
+        EventKind::Refused { .. } if ignores_vote => (Chip::Refusal, "ignore vote".to_owned()),
         EventKind::Refused { block, .. } => (Chip::Refusal, format!("refuse {}", name(block))),
         EventKind::Locked { block, .. } => (Chip::Lock, format!("lock {}", name(block))),
         EventKind::Committed { block, .. } => (Chip::Commit, format!("commit {}", name(block))),

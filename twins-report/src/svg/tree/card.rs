@@ -6,6 +6,7 @@ use itertools::Itertools;
 use twins_runtime::Run;
 use twins_runtime::trace::{EventKind, printable};
 
+use crate::svg::ballots::ignored_votes;
 use crate::svg::canvas::{Point, Px, shorten, width};
 use crate::svg::chip::{Chip, ROW};
 use crate::words::describe;
@@ -14,7 +15,7 @@ use crate::words::describe;
 pub(super) const HEADING: Px = 26;
 pub(super) const PADDING: Px = 6;
 /// The width after which a list of names goes on in the next row.
-const WRAP: Px = 170;
+const WRAP: Px = 190;
 
 /// A word on a card.
 pub(super) struct Word {
@@ -46,14 +47,16 @@ pub(super) fn cards(run: &Run) -> Vec<Card> {
     let trace = run.trace();
     let mut facts = trace.blocks().iter().map(|_| Vec::new()).collect_vec();
     let (mut first, mut seen) = (vec![None; facts.len()], HashSet::new());
+    let ignored = ignored_votes(trace);
     for (index, event) in trace.events().iter().enumerate() {
         let (block, fact) = match &event.kind {
             EventKind::Proposed { block, .. } if trace.block(*block).round != event.round => {
-                (*block, Some((Chip::Proposal, format!("again in round {}", event.round))))
+                (*block, Some((Chip::Proposal, format!("propose in round {}", event.round))))
             }
             EventKind::Certified { name, block: Some(block), .. } => {
                 (*block, Some((Chip::Certificate, shorten(&printable(name)))))
             }
+            EventKind::Refused { .. } if ignored.contains(&index) => continue,
             EventKind::Refused { block, .. } => (*block, Some((Chip::Refusal, "refuse".into()))),
             EventKind::Locked { block, .. } => (*block, Some((Chip::Lock, "lock".into()))),
             EventKind::Committed { block, .. } => (*block, Some((Chip::Commit, "commit".into()))),
