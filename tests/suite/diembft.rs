@@ -30,7 +30,7 @@ fn twins_equivocate_under_one_key() {
 fn a_twin_pair_counts_once_in_a_quorum() {
     let run = built_in("no-quorum");
     assert_eq!(who(&run, "casts vote 1n0"), "n0 n0′ n1");
-    assert_steps(&run, &["n1 refuses 1n0′: Safety Rule 1", "n0 refuses 1n0: Safety Rule 3"]);
+    assert_steps(&run, &["n1 refuses 1n0′: Safety Rule 1", "n0 ignores 1n0: Safety Rule 3"]);
     assert_eq!(who(&run, "certifies"), "");
     assert_eq!(run.last_round_reached(), 1);
 }
@@ -57,7 +57,7 @@ fn honest_nodes_vote_twice_only_in_the_mutant() {
 #[test]
 fn safety_rule_4_counts_one_vote_from_a_node_that_votes_twice() {
     let scenario = parse("nodes (A, A', B, C, D); rounds 1..=7: {_A_, A', B} {C, D}");
-    assert_eq!(who(&run_on("diembft-vote-twice", &scenario), "refuses 1A′: Safety Rule 4"), "A A′");
+    assert_eq!(who(&run_on("diembft-vote-twice", &scenario), "ignores 1A′: Safety Rule 4"), "A A′");
 }
 
 #[test]

@@ -3,7 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use crate::support::{parse, run_on};
+use twins::report::{block_tree, diagram};
+
+use crate::support::{built_in, parse, run_on};
 
 #[test]
 fn the_commands_in_the_manual_print_what_it_says() {
@@ -23,5 +25,23 @@ fn the_answer_to_each_exercise_does_what_it_expects() {
         let scenario =
             parse(answer.unwrap_or_else(|| panic!("{} has no answer", path.display())).0);
         assert!(!run_on(scenario.protocol().unwrap(), &scenario).expectations().is_empty());
+    }
+}
+
+/// `TRYCMD=overwrite` redraws them, as it rewrites the commands' output.
+#[test]
+fn the_pictures_are_those_that_the_product_draws() {
+    let overwrite = std::env::var("TRYCMD").is_ok_and(|mode| mode == "overwrite");
+    for entry in fs::read_dir(root().join("docs/pictures")).unwrap() {
+        let path = entry.unwrap().path();
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let picture = match name.strip_suffix("-tree") {
+            Some(name) => block_tree(&built_in(name)),
+            None => diagram(&built_in(name)),
+        };
+        if overwrite {
+            fs::write(&path, &picture).unwrap();
+        }
+        assert!(fs::read_to_string(&path).unwrap() == picture, "{} is out of date", path.display());
     }
 }

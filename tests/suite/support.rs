@@ -41,6 +41,7 @@ fn step(run: &Run, event: &Event) -> Option<String> {
             format!("casts {phase} {} in {}", name(*block), event.round)
         }
         EventKind::Refused { block, rule, .. } => format!("refuses {}: {rule}", name(*block)),
+        EventKind::IgnoredVote { block, rule, .. } => format!("ignores {}: {rule}", name(*block)),
         EventKind::Certified { name: kind, block, .. } => {
             format!(
                 "certifies {kind} {} in {}",

@@ -78,6 +78,9 @@ pub(crate) fn predicate(run: &Run, event: &Event) -> (Verb, String) {
         EventKind::Refused { block, rule, .. } => {
             ("refuse", format!(" {} ({})", name(block), printable(rule)))
         }
+        EventKind::IgnoredVote { block, rule, .. } => {
+            ("ignore", format!(" a vote for {} ({})", name(block), printable(rule)))
+        }
         EventKind::Certified { name: kind, block, signers, .. } => {
             let subject = block.iter().map(|block| format!(" for {}", name(block))).join("");
             let signers = list(signers.iter().map(|node| cast.node_name(node).to_owned()));
@@ -147,7 +150,10 @@ pub(crate) fn round_of(run: &Run, event: &Event) -> twins_notation::Round {
     };
     let answers = matches!(
         event.kind,
-        EventKind::Voted { .. } | EventKind::Refused { .. } | EventKind::Certified { .. }
+        EventKind::Voted { .. }
+            | EventKind::Refused { .. }
+            | EventKind::IgnoredVote { .. }
+            | EventKind::Certified { .. }
     );
     let answered =
         event.cause.filter(|_| answers).and_then(|cause| message_round(&trace.events()[cause]));

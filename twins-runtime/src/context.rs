@@ -130,9 +130,17 @@ impl<M: Message> Context<'_, M> {
         });
     }
 
-    /// Notes that this replica refuses `block`, or a vote for it, and by which rule.
+    /// Notes that this replica refuses `block`, and by which rule.
     pub fn note_refusal(&mut self, block: &Block, rule: impl Display) {
         self.record(|trace| EventKind::Refused {
+            block: trace.block(block),
+            rule: rule.to_string(),
+        });
+    }
+
+    /// Notes that this replica does not count a vote for `block`, and by which rule.
+    pub fn note_ignored_vote(&mut self, block: &Block, rule: impl Display) {
+        self.record(|trace| EventKind::IgnoredVote {
             block: trace.block(block),
             rule: rule.to_string(),
         });

@@ -123,14 +123,11 @@ impl<R: Rules> Replica<R> {
         }
         match self.votes.signed_by(signature.signer()).next() {
             Some(earlier) if earlier == block => {
-                return ctx
-                    .note_refusal(block, "Safety Rule 3: a node's duplicate vote is not counted");
+                return ctx.note_ignored_vote(block, "Safety Rule 3: its node has cast it before");
             }
             Some(_) => {
-                return ctx.note_refusal(
-                    block,
-                    "Safety Rule 4: a node's equivocating vote is not counted",
-                );
+                return ctx
+                    .note_ignored_vote(block, "Safety Rule 4: its node voted for another block");
             }
             None => {}
         }

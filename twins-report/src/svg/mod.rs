@@ -1,6 +1,5 @@
 //! Pictures of a run. They have no ids and no style sheet, so any number can share a page.
 
-mod ballots;
 mod canvas;
 mod chip;
 mod diagram;

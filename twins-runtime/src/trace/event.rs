@@ -86,10 +86,18 @@ pub enum EventKind {
         /// The block.
         block: BlockRef,
     },
-    /// The instance refused a block, or a vote for it.
+    /// The instance refused a block.
     #[non_exhaustive]
     Refused {
         /// The block.
+        block: BlockRef,
+        /// The rule that made it.
+        rule: String,
+    },
+    /// The instance did not count the vote that it had just received.
+    #[non_exhaustive]
+    IgnoredVote {
+        /// The block that the vote is for.
         block: BlockRef,
         /// The rule that made it.
         rule: String,

@@ -8,7 +8,6 @@ use twins_runtime::Run;
 use twins_runtime::trace::{BlockRef, DropCause, Event, EventKind, MessageRef, printable};
 
 use crate::misbehaviour;
-use crate::svg::ballots::ignored_votes;
 use crate::svg::canvas::shorten;
 use crate::svg::chip::Chip;
 use crate::words::describe;
@@ -164,9 +163,8 @@ fn marks(run: &Run) -> HashMap<usize, Vec<Mark>> {
     let events = run.trace().events();
     let proposers = events.iter().filter(|event| matches!(event.kind, EventKind::Proposed { .. }));
     let proposers = proposers.map(|event| (event.instance, event.round)).collect();
-    let ignored = ignored_votes(run.trace());
     let plain = events.iter().enumerate().filter_map(|(index, event)| {
-        let (chip, text) = label(run, event, &proposers, ignored.contains(&index))?;
+        let (chip, text) = label(run, event, &proposers)?;
         let title = describe(run, event);
         Some((index, Mark { event: index, chip, text: shorten(&text), title }))
     });
@@ -191,7 +189,6 @@ fn label(
     run: &Run,
     event: &Event,
     proposers: &HashSet<(InstanceId, Round)>,
-    ignores_vote: bool,
 ) -> Option<(Chip, String)> {
     let name = |block: &BlockRef| &run.trace().block(*block).name;
     Some(match &event.kind {
@@ -204,7 +201,7 @@ fn label(
         }
         EventKind::Crashed => (Chip::Fault, "crash".to_owned()),
         EventKind::Proposed { block, .. } => (Chip::Proposal, format!("propose {}", name(block))),
-        EventKind::Refused { .. } if ignores_vote => (Chip::Refusal, "ignore vote".to_owned()),
+        EventKind::IgnoredVote { .. } => (Chip::Refusal, "ignore vote".to_owned()),
         EventKind::Refused { block, .. } => (Chip::Refusal, format!("refuse {}", name(block))),
         EventKind::Locked { block, .. } => (Chip::Lock, format!("lock {}", name(block))),
         EventKind::Committed { block, .. } => (Chip::Commit, format!("commit {}", name(block))),

@@ -6,7 +6,6 @@ use itertools::Itertools;
 use twins_runtime::Run;
 use twins_runtime::trace::{EventKind, printable};
 
-use crate::svg::ballots::ignored_votes;
 use crate::svg::canvas::{Point, Px, shorten, width};
 use crate::svg::chip::{Chip, ROW};
 use crate::words::describe;
@@ -47,7 +46,6 @@ pub(super) fn cards(run: &Run) -> Vec<Card> {
     let trace = run.trace();
     let mut facts = trace.blocks().iter().map(|_| Vec::new()).collect_vec();
     let (mut first, mut seen) = (vec![None; facts.len()], HashSet::new());
-    let ignored = ignored_votes(trace);
     for (index, event) in trace.events().iter().enumerate() {
         let (block, fact) = match &event.kind {
             EventKind::Proposed { block, .. } if trace.block(*block).round != event.round => {
@@ -56,7 +54,6 @@ pub(super) fn cards(run: &Run) -> Vec<Card> {
             EventKind::Certified { name, block: Some(block), .. } => {
                 (*block, Some((Chip::Certificate, shorten(&printable(name)))))
             }
-            EventKind::Refused { .. } if ignored.contains(&index) => continue,
             EventKind::Refused { block, .. } => (*block, Some((Chip::Refusal, "refuse".into()))),
             EventKind::Locked { block, .. } => (*block, Some((Chip::Lock, "lock".into()))),
             EventKind::Committed { block, .. } => (*block, Some((Chip::Commit, "commit".into()))),
