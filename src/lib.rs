@@ -44,4 +44,6 @@ mod manual {
     mod tutorial {}
     #[doc = include_str!("../docs/explore.md")]
     mod explore {}
+    #[doc = include_str!("../docs/reports.md")]
+    mod reports {}
 }

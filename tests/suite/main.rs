@@ -8,6 +8,8 @@ mod campaigns;
 mod cli;
 #[cfg(feature = "cli")]
 mod cli_campaigns;
+#[cfg(feature = "cli")]
+mod cli_report;
 mod determinism;
 mod diembft;
 mod executor;

@@ -1,9 +1,11 @@
 //! A run as text, SVG and HTML. Everything comes from its trace, so it works for any protocol.
 
 mod explain;
+mod html;
 mod misbehaviour;
 mod svg;
 mod words;
 
 pub use explain::{Detail, Explanation};
+pub use html::Page;
 pub use svg::{block_tree, diagram};

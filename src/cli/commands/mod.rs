@@ -7,6 +7,7 @@ mod fmt;
 mod generate;
 mod list;
 mod merge;
+mod report;
 mod run;
 mod shrink;
 
@@ -22,6 +23,8 @@ pub(super) enum Command {
     Run(run::Run),
     /// Tell a run round by round
     Explain(explain::Explain),
+    /// Draw a run as a web page or as SVG pictures
+    Report(report::Report),
     /// Look for mistakes in scenarios without running them
     Check(check::Check),
     /// Print scenarios in canonical notation, keeping comments
@@ -47,6 +50,7 @@ impl Command {
         match self {
             Self::Run(run) => run.execute(registry, console),
             Self::Explain(explain) => explain.execute(registry, console),
+            Self::Report(report) => report.execute(registry, console),
             Self::Check(check) => check.execute(registry, console),
             Self::Fmt(fmt) => fmt.execute(console),
             Self::Protocols => list::protocols(registry, console),

@@ -1,0 +1,111 @@
+//! `twins report`.
+
+use std::fs;
+use std::path::{self, Path, PathBuf};
+
+use clap::{ArgGroup, Args};
+use serde_json::json;
+
+use super::run::{judge, to_json};
+use crate::cli::console::Console;
+use crate::cli::failure::{Failure, Result};
+use crate::cli::input::{Input, Loaded, ProtocolChoice};
+use crate::cli::registry::Registry;
+use crate::report::{Page, block_tree, diagram};
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("outputs").required(true).multiple(true))]
+pub(in crate::cli) struct Report {
+    /// A scenario: a file, the name of a built-in one, or - for standard input
+    file: PathBuf,
+    /// Write the page here, or the diagram if the name ends in .svg
+    #[arg(short, long, value_name = "PATH", group = "outputs")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    protocol: ProtocolChoice,
+    /// Set a run on this protocol beside the first, and mark where they first differ
+    #[arg(long, value_name = "PROTOCOL")]
+    against: Option<String>,
+    /// Write the space-time diagram here, as SVG
+    #[arg(long, value_name = "PATH", group = "outputs")]
+    diagram: Option<PathBuf>,
+    /// Write the block tree here, as SVG
+    #[arg(long, value_name = "PATH", group = "outputs")]
+    tree: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Product {
+    Page,
+    Diagram,
+    Tree,
+}
+
+impl Report {
+    pub(super) fn execute(self, registry: &Registry, console: &mut Console) -> Result {
+        let input = Input::one(&self.file)?;
+        let outputs = self.outputs(&input)?;
+        let chosen = self.protocol.engine(registry)?;
+        let against = self.against.as_deref().map(|name| registry.named(name)).transpose()?;
+        let Loaded { name, scenario, engine } = input.load(registry, chosen.as_ref(), console)?;
+        let run = engine.run(&scenario).map_err(Failure::input)?;
+        let other =
+            against.map(|other| other.run(&scenario)).transpose().map_err(Failure::input)?;
+
+        let page = other.iter().fold(Page::new(&run).title(&name), Page::against);
+        for &(path, product) in &outputs {
+            console.write(Some(path), |out| match product {
+                Product::Page => write!(out, "{page}"),
+                Product::Diagram => out.write_all(diagram(&run).as_bytes()),
+                Product::Tree => out.write_all(block_tree(&run).as_bytes()),
+            })?;
+        }
+
+        let written: Vec<_> = outputs.iter().map(|(path, _)| path.display().to_string()).collect();
+        if console.json {
+            let mut object = to_json(&name, &run);
+            object["against"] = json!(other.map(|other| to_json(&name, &other)));
+            object["written"] = json!(written);
+            console.print(object)?;
+        } else {
+            console.note(format_args!("wrote {}", written.join(", ")));
+        }
+        judge(console, &name, &run);
+        Ok(())
+    }
+
+    /// What to write where, if no file would replace the input or another output.
+    fn outputs(&self, input: &Input) -> Result<Vec<(&Path, Product)>> {
+        let extension = self.output.as_deref().and_then(Path::extension);
+        let is_svg = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+        let wanted = [
+            (&self.output, if is_svg { Product::Diagram } else { Product::Page }),
+            (&self.diagram, Product::Diagram),
+            (&self.tree, Product::Tree),
+        ];
+        let mut outputs: Vec<(&Path, Product)> = Vec::new();
+        for (path, product) in wanted {
+            let Some(path) = path else { continue };
+            if matches!(input, Input::File(file) if resolve(file) == resolve(path)) {
+                return Err(Failure::file(
+                    "write",
+                    path,
+                    "it is the scenario; choose another name",
+                ));
+            }
+            if outputs.iter().any(|(other, _)| resolve(other) == resolve(path)) {
+                return Err(Failure::file("write", path, "it is named for two outputs"));
+            }
+            outputs.push((path, product));
+        }
+        if self.against.is_some() && outputs.iter().all(|&(_, product)| product != Product::Page) {
+            return Err(Failure::input("--against shows on the page; add `-o run.html`"));
+        }
+        Ok(outputs)
+    }
+}
+
+/// One spelling of a path, which need not exist.
+fn resolve(path: &Path) -> PathBuf {
+    fs::canonicalize(path).or_else(|_| path::absolute(path)).unwrap_or_else(|_| path.to_owned())
+}
