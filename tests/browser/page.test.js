@@ -11,6 +11,7 @@ pageTest("it opens on the whole run, with the fork marked", ZYZZYVA, async (page
   assert.match(await page.innerText(".verdict"), /safety violation/);
   assert.ok(await inView(page, ".diagram .fork"));
   assert.ok(await inView(page, ".lanes"));
+  assert.ok(await inView(page, ".diagram .key"));
   assert.ok((await page.locator(".diagram").boundingBox()).height > 300);
   assert.ok(await shown(page, ".tree .fork"));
   await page.click("#fork");

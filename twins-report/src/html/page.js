@@ -3,6 +3,8 @@ const $ = (selector, root = document) => root.querySelector(selector);
 const $$ = (selector, root = document) => [...root.querySelectorAll(selector)];
 const COLUMNS = ["status", "round", "vote", "lock", "waiting", "commits"];
 const COMMITS_SHOWN = 3;
+/** Pixels above a diagram for the label of the first difference. */
+const HEADROOM = 20;
 const lastStep = data.steps.length - 1;
 const hiddenKinds = new Set();
 let step = lastStep;
@@ -43,17 +45,34 @@ class Picture {
       if (mark) jump(Number(mark.dataset.event));
     });
     const lanes = $(".lanes", box);
-    if (lanes) {
-      this.svg.append(lanes);
-      box.addEventListener("scroll", () => lanes.setAttribute("transform", `translate(${box.scrollLeft})`));
-    }
+    if (lanes) this.pin(lanes);
+  }
+
+  /** Keeps the lane labels in view, and the legend below them. A legend too wide for that scrolls slowly. */
+  pin(lanes) {
+    const { box, svg } = this;
+    const bottom = lanes.getBBox().height;
+    const below = $$(":scope > :is(g, text, rect, path):not([data-event])", svg).filter((part) => part.getBBox().y >= bottom);
+    const legend = draw(svg, "g", { class: "key" });
+    legend.append(...below);
+    svg.append(lanes);
+    const { x, width } = legend.getBBox();
+    box.addEventListener("scroll", () => {
+      const progress = box.scrollLeft / (box.scrollWidth - box.clientWidth || 1);
+      const excess = Math.max(0, 2 * x + width - box.clientWidth);
+      lanes.setAttribute("transform", `translate(${box.scrollLeft})`);
+      legend.setAttribute("transform", `translate(${box.scrollLeft - progress * excess})`);
+    });
   }
 
   show(count) {
-    for (const { element, event } of this.marks) element.classList.toggle("future", event >= count);
+    for (const { element, event } of this.marks) {
+      element.classList.toggle("future", event >= count);
+      element.classList.toggle("current", event === count - 1);
+    }
     const latest = this.marks.findLast(({ event }) => event < count);
-    const current = latest?.event === count - 1 && !hiddenKinds.has(latest.element.dataset.kind);
-    this.halo.classList.toggle("future", !current);
+    const framed = latest?.event === count - 1 && !latest.element.dataset.kind;
+    this.halo.classList.toggle("future", !framed);
     if (!latest) return this.box.scrollTo(0, 0);
     const { x, y, width, height } = latest.element.getBBox();
     const frame = { x: x - 3, y: y - 3, width: width + 6, height: height + 6 };
@@ -69,11 +88,14 @@ class Picture {
   /** Not every event is drawn, so the line stands before the next act that is. */
   markDifference(event) {
     const next = this.marks.find((mark) => mark.event >= (event ?? Infinity) && !mark.element.dataset.kind);
-    const x = next ? next.element.getBBox().x - 5 : this.svg.viewBox.baseVal.width - 4;
+    const { width, height } = this.svg.viewBox.baseVal;
+    const x = next ? next.element.getBBox().x - 5 : width - 4;
+    this.svg.setAttribute("viewBox", `0 ${-HEADROOM} ${width} ${height + HEADROOM}`);
+    this.svg.setAttribute("height", height + HEADROOM);
     const group = draw(this.svg, "g", { class: "divergence" });
     const lanes = $(".lanes", this.svg);
-    draw(group, "path", { d: `M${x} 0V${lanes.getBBox().height}` });
-    draw(group, "text", { x: x - 5, y: 16, "text-anchor": "end" }).textContent = "≠ differs";
+    draw(group, "path", { d: `M${x} ${-HEADROOM}V${lanes.getBBox().height}` });
+    draw(group, "text", { x: x - 5, y: -4, "text-anchor": "end" }).textContent = "≠ differs";
     lanes.before(group);
   }
 }
@@ -124,7 +146,7 @@ class Panel {
     const warnings = this.misdeeds.filter((act) => act.event === count - 1).map((act) => `⚠ ${act.text}. `);
     if (this.fork === count - 1) warnings.push("✗ This commit forks the chain. ");
     now.append(...warnings.map((text) => html("strong", text)));
-    if (count === this.events.length) now.append("The run is over; Start replays it.");
+    if (count === this.events.length) now.append(html("em", "This is the whole run. Press Start to step through it."));
   }
 
   showNodes(count) {

@@ -79,6 +79,7 @@ fn essence<'a>(run: &'a Run, event: &'a Event) -> impl PartialEq + 'a {
         EventKind::Proposed { block, .. }
         | EventKind::Voted { block, .. }
         | EventKind::Refused { block, .. }
+        | EventKind::IgnoredVote { block, .. }
         | EventKind::Locked { block, .. }
         | EventKind::Committed { block, .. } => Some(block),
         _ => None,
