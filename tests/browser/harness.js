@@ -46,7 +46,8 @@ export function shown(page, selector) {
 
 /** Whether the middle of the last match lies within its scrolling picture. */
 export function inView(page, selector) {
-  return page.locator(selector).last().evaluate((element) => {
+  return page.locator(selector).last().evaluate(async (element) => {
+    await new Promise(requestAnimationFrame);
     const { x, width } = element.getBoundingClientRect();
     const box = element.closest(".diagram, .tree").getBoundingClientRect();
     return box.left <= x + width / 2 && x + width / 2 <= box.right;

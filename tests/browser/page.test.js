@@ -103,7 +103,7 @@ const large = "nodes (A, A', B, B', C, D, E, F, G, H)\nrounds 1-50: leader C";
 pageTest("the diagram follows the step at 10 instances and 50 rounds", { input: large }, async (page) => {
   const scrolled = () => page.$eval(".diagram", (box) => box.scrollLeft);
   const atEnd = await scrolled();
-  for (let round = 0; round < 5; round++) await page.keyboard.press("PageUp");
+  for (let round = 0; round < 15; round++) await page.keyboard.press("PageUp");
   assert.ok(0 < (await scrolled()) && (await scrolled()) < atEnd);
   assert.ok(await inView(page, `${MARKS}:not(.future)`));
 });

@@ -58,10 +58,12 @@ class Picture {
     svg.append(lanes);
     const { x, width } = legend.getBBox();
     box.addEventListener("scroll", () => {
+      const scale = svg.clientWidth / svg.viewBox.baseVal.width;
+      const left = box.scrollLeft / scale;
       const progress = box.scrollLeft / (box.scrollWidth - box.clientWidth || 1);
-      const excess = Math.max(0, 2 * x + width - box.clientWidth);
-      lanes.setAttribute("transform", `translate(${box.scrollLeft})`);
-      legend.setAttribute("transform", `translate(${box.scrollLeft - progress * excess})`);
+      const excess = Math.max(0, 2 * x + width - box.clientWidth / scale);
+      lanes.setAttribute("transform", `translate(${left})`);
+      legend.setAttribute("transform", `translate(${left - progress * excess})`);
     });
   }
 
@@ -113,6 +115,8 @@ class Panel {
       misdeed.item.appendChild(html("button", `⚠ ${misdeed.text}`)).onclick = () => jump(misdeed.event);
     }
     if (data.difference) this.pictures[0].markDifference(data.difference.events[side]);
+    const { svg } = this.pictures[0];
+    svg.style.setProperty("--height", `${svg.viewBox.baseVal.height}px`);
   }
 
   stepOf(event) {
