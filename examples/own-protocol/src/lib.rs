@@ -1,0 +1,3 @@
+//! Duet, a small protocol with a planted bug, written against the public API of Twins.
+
+pub mod duet;

@@ -1,0 +1,11 @@
+//! The whole `twins` command line, for Duet: `cargo run -p own-protocol -- explore --first`.
+
+use own_protocol::duet::Duet;
+use twins::{Engine, cli::Cli};
+
+fn main() -> std::process::ExitCode {
+    Cli::new()
+        .register(Engine::searchable::<Duet<false>>())
+        .register(Engine::searchable::<Duet<true>>())
+        .main()
+}
