@@ -40,6 +40,8 @@ pub use twins_runtime::{
 mod manual {
     #[doc = include_str!("../README.md")]
     mod readme {}
+    #[doc = include_str!("../docs/own-protocol.md")]
+    mod own_protocol {}
     #[doc = include_str!("../docs/tutorial.md")]
     mod tutorial {}
     #[doc = include_str!("../docs/explore.md")]
