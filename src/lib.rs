@@ -29,6 +29,7 @@ pub use twins_notation as notation;
 pub use twins_notation::{NodeId, NodeSet, Round, Scenario, Time};
 pub use twins_protocols as protocols;
 pub use twins_report as report;
+pub use twins_runtime::process;
 pub use twins_runtime::{
     Block, Certificate, Committee, Conflict, Context, Ending, Engine, Error, Execution, History,
     Message, NoDecision, Notice, Protocol, Run, Scheme, Signature, Spec, Tally, Timer, Verdict,

@@ -77,6 +77,11 @@ impl Console {
             Ok(()) | Err(Failure::Output(_)) => return result,
             Err(Failure::Notation(diagnostics)) => self.diagnostics(&diagnostics),
             Err(Failure::Input(message)) => self.error(message),
+            Err(Failure::Inconclusive(cause)) => {
+                self.labelled(AnsiColor::Yellow, "inconclusive", cause);
+                self.raise(Status::Inconclusive);
+                return Ok(());
+            }
         }
         self.raise(Status::BadInput);
         Ok(())

@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::Path;
 
-use crate::explore;
 use crate::notation::Diagnostics;
+use crate::{explore, process};
 
 /// An exit status. Of several, the later variant wins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,6 +34,8 @@ pub(super) enum Failure {
     Notation(Diagnostics),
     /// Any other bad input.
     Input(String),
+    /// A replica's process failed before any scenario could run.
+    Inconclusive(String),
     /// Standard output is closed or full, so there is no use in going on.
     Output(io::Error),
 }
@@ -58,7 +60,7 @@ impl Display for Failure {
             Self::Notation(mistakes) => {
                 f.write_str(mistakes.to_string().trim_start_matches("error: "))
             }
-            Self::Input(message) => f.write_str(message),
+            Self::Input(message) | Self::Inconclusive(message) => f.write_str(message),
             Self::Output(cause) => write!(f, "cannot write to standard output: {cause}"),
         }
     }
@@ -73,5 +75,14 @@ impl From<Diagnostics> for Failure {
 impl From<explore::Error> for Failure {
     fn from(error: explore::Error) -> Self {
         Self::input(error)
+    }
+}
+
+impl From<process::Error> for Failure {
+    fn from(error: process::Error) -> Self {
+        match error {
+            process::Error::Handshake { .. } => Self::Inconclusive(error.to_string()),
+            _ => Self::input(error),
+        }
     }
 }

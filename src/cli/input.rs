@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
 use walkdir::WalkDir;
@@ -12,6 +13,7 @@ use super::failure::{Failure, Result};
 use super::files;
 use super::registry::{Registry, likely_fix};
 use crate::notation::{self, Diagnostics, Mention, Source, did_you_mean};
+use crate::process::Process;
 use crate::protocols::{self, Attack};
 use crate::{Engine, Scenario};
 
@@ -27,6 +29,21 @@ pub(super) struct ProtocolChoice {
     /// The protocol to use in place of the scenario's own (see `twins protocols`)
     #[arg(short, long, value_name = "NAME")]
     protocol: Option<String>,
+    /// Use the protocol of another program, which this shell command starts once for each instance
+    #[arg(long, value_name = "CMD", conflicts_with = "protocol")]
+    exec: Option<String>,
+    /// Talk to that program over TCP on loopback, not its standard input and output
+    #[arg(long, requires = "exec", conflicts_with = "protocol")]
+    tcp: bool,
+    /// Real time that the program has to start, and to handle each event
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    #[arg(requires = "exec", conflicts_with = "protocol")]
+    exec_timeout: Duration,
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0")
 }
 
 pub(super) enum Input {
@@ -44,7 +61,14 @@ pub(super) struct Loaded {
 
 impl ProtocolChoice {
     pub(super) fn engine(&self, registry: &Registry) -> Result<Option<Engine>> {
-        self.protocol.as_deref().map(|name| registry.named(name).cloned()).transpose()
+        let Some(command) = &self.exec else {
+            return self.protocol.as_deref().map(|name| registry.named(name).cloned()).transpose();
+        };
+        if command.trim().is_empty() {
+            return Err(Failure::input("--exec needs a command"));
+        }
+        let process = Process::new(command).timeout(self.exec_timeout);
+        Ok(Some(if self.tcp { process.tcp() } else { process }.engine()?))
     }
 }
 

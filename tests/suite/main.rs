@@ -21,6 +21,8 @@ mod liveness;
 mod manual;
 mod paper_attacks;
 mod probe;
+#[cfg(all(feature = "cli", unix))]
+mod process;
 mod random;
 mod soundness;
 mod support;

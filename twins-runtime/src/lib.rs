@@ -12,6 +12,7 @@ pub mod driver;
 mod engine;
 mod executor;
 mod host;
+pub mod process;
 mod protocol;
 mod run;
 mod schedule;

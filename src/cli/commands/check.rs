@@ -26,7 +26,9 @@ impl Check {
                 let errors = match &result {
                     Ok(()) | Err(Failure::Output(_)) => json!([]),
                     Err(Failure::Notation(mistakes)) => json!(mistakes.iter().collect::<Vec<_>>()),
-                    Err(Failure::Input(title)) => json!([{"title": title}]),
+                    Err(Failure::Input(title) | Failure::Inconclusive(title)) => {
+                        json!([{"title": title}])
+                    }
                 };
                 console.print(
                     json!({"scenario": input.name(), "valid": result.is_ok(), "errors": errors}),

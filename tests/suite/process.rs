@@ -1,0 +1,213 @@
+//! Replicas in other processes: shell scripts that keep the wire protocol, and that break it.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+use std::{fs, thread};
+
+use serde_json::{Value, json};
+use twins::process::Process;
+
+use crate::cli::{Desk, Output};
+use crate::support::{assert_steps, parse};
+
+const SCENARIO: &str = "protocol toy\nnodes (A, A', B, C, D)\nround 1: leader A\n";
+
+const HELLO: &str = r#"echo '{"twins":1,"name":"toy","kinds":["ping"]}'"#;
+
+/// `call NAME FIELDS` makes a call, and `finish` ends the event in `$event`.
+const HELPERS: &str = r#"
+call() { printf '{"call":"%s",%s}\n' "$1" "$2"; }
+finish() { seq=${event#*:}; call done "\"seq\":${seq%%,*}"; }
+idle() { while read -r event; do finish; done; }
+"#;
+
+fn desk(script: &str) -> Desk {
+    Desk::with(&[("s.twins", SCENARIO), ("child", &format!("{HELPERS}{script}\n"))])
+}
+
+fn command(desk: &Desk, arguments: &str) -> Command {
+    let mut command = desk.command(arguments);
+    command.args(["--exec", "sh child"]);
+    command
+}
+
+fn twins(desk: &Desk, arguments: &str) -> Output {
+    let output = command(desk, arguments).output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|b| String::from_utf8(b).unwrap());
+    Output { status: output.status.code().unwrap(), stdout, stderr }
+}
+
+#[track_caller]
+fn assert_ends(script: &str, flags: &str, status: i32, words: &[&str]) {
+    let output = twins(&desk(script), &format!("run s.twins {flags}"));
+    let said = output.stdout + &output.stderr;
+    assert_eq!(output.status, status, "{script}: {said}");
+    assert!(words.iter().all(|word| said.contains(word)) && said.len() < 4000, "{script}: {said}");
+}
+
+fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+    let found = (0..3000).find_map(|_| {
+        thread::sleep(Duration::from_millis(10));
+        look()
+    });
+    found.unwrap_or_else(|| panic!("gave up waiting for {what}"))
+}
+
+#[test]
+fn every_command_takes_a_child() {
+    let desk = desk(&format!("{HELLO}; idle"));
+    for arguments in ["run", "check", "explain", "report -o page.html", "explore --input"] {
+        let output = twins(&desk, &format!("{arguments} s.twins"));
+        assert_eq!(output.status, 0, "{arguments}: {}", output.stderr);
+    }
+}
+
+#[test]
+fn a_child_that_misbehaves_is_inconclusive_in_the_handshake_and_after_it() {
+    for (deed, flags, cause) in [
+        ("exit 7", "", "exit status: 7"),
+        ("sleep 600 & exit 7", "", "exit status: 7"),
+        ("echo rubbish; idle", "", "wrote `rubbish`"),
+        ("printf '\\377\\033[2J\\n'; idle", "", "wrote `\u{fffd}\u{fffd}[2J`"),
+        ("cat /dev/zero", "", "a line of more than 4 MiB"),
+        ("sleep 600", "--exec-timeout 1", "within 1s"),
+        ("yes last words >&2", "--exec-timeout 1", "within 1s"),
+    ] {
+        for before in ["", &format!("{HELLO}; read -r event;")] {
+            let script = format!("{before} echo last words >&2; {deed}");
+            assert_ends(&script, flags, 3, &["inconclusive", cause, "| last words"]);
+        }
+    }
+}
+
+#[test]
+fn a_bad_call_is_named() {
+    for (deed, cause) in [
+        (r#"call comit '"block":"genesis"'"#, "unknown variant `comit`"),
+        (r#"call commit '"block":"b1"'"#, "the block `b1`, which nobody proposed"),
+        (r#"call send '"too":[1],"kind":"ping","round":1'"#, "unknown field `too`"),
+        (r#"call send '"to":[200],"kind":"ping","round":1'"#, "the nodes are 0 to 3"),
+        (r#"call send '"kind":"pong","round":1'"#, "pong"),
+        (r#"call done '"seq":5'"#, "for event 5 during event 0"),
+        (r#"yes '{"call":"leaders","round":1}'"#, "100000 calls in one event"),
+    ] {
+        let script = format!("{HELLO}; read -r event; {deed}; finish; idle");
+        assert_ends(&script, "--exec-timeout 100", 3, &[cause]);
+    }
+}
+
+#[test]
+fn a_child_that_stops_reading_cannot_block_the_run() {
+    let big = r#"call send "\"to\":[0],\"kind\":\"ping\",\"round\":1,\"body\":\"$(printf %0300000d 0)\"""#;
+    let script = format!("{HELLO}; read -r event; {big}; finish; sleep 600");
+    assert_ends(&script, "--exec-timeout 1", 3, &["did not send `done` within 1s"]);
+}
+
+#[test]
+fn a_wrong_command_or_version_is_bad_input_and_a_wrong_hello_is_not() {
+    assert_ends("./no-such-program", "", 2, &["cannot start `sh child`", "no-such-program"]);
+    assert_ends(r#"echo '{"twins":2}'"#, "", 2, &["speaks version 2"]);
+    assert_ends(HELLO, "--exec-timeout 0", 2, &["above 0"]);
+    assert_ends(&HELLO.replace("toy", "Toy"), "", 3, &["not in lower case"]);
+    assert_ends("sleep 600", "--tcp --exec-timeout 1", 3, &["did not connect"]);
+}
+
+#[test]
+fn only_a_reusable_child_gets_a_second_life() {
+    for (reusable, children) in [(true, 5), (false, 10)] {
+        let hello = HELLO.replace(']', &format!(r#"],"reusable":{reusable}"#));
+        let desk = desk(&format!("echo $$ >>pids; {hello}; idle"));
+        assert_eq!(twins(&desk, "run s.twins s.twins").status, 0);
+        assert_eq!(desk.read("pids").lines().count(), children);
+    }
+}
+
+#[test]
+fn twins_are_told_the_same_but_for_their_blocks() {
+    let desk = desk(&format!(
+        r#"{HELLO}; read -r event
+        call sign '"statement":{{"a":1,"b":2}}'; read -r signed
+        signature=${{signed#*:}}; signature=${{signature%?}}
+        check() {{ call verify "\"statement\":$1,\"signatures\":[$2],\"threshold\":$3"; read -r is; }}
+        check '{{"b":2,"a":1}}' "$signature" 1; genuine=$is
+        check '{{"b":2,"a":2}}' "$signature" 1; other=$is
+        check '{{"a":1,"b":2}}' "$signature,$signature" 2; twice=$is
+        call propose '"parent":"genesis"'; read -r block
+        echo "[$event,$signed,$genuine,$other,$twice,$block]" >>log; finish; idle"#
+    ));
+    assert_eq!(twins(&desk, "run s.twins").status, 0);
+    let log = desk.read("log");
+    let mut told: Vec<Value> = log.lines().map(|line| line.parse().unwrap()).collect();
+    told.sort_by_key(|one| one[0]["me"].as_u64());
+    let ids: Vec<_> = told.iter_mut().map(|one| one[5]["answer"]["id"].take()).collect();
+    assert_ne!(ids[0], ids[1]);
+    assert_eq!(told[0], told[1]);
+    assert_ne!(told[0][1]["answer"]["proof"], told[2][1]["answer"]["proof"]);
+    assert_eq!(
+        [2, 3, 4].map(|i| &told[0][i]["answer"]),
+        [true, false, false].map(|b| json!(b)).each_ref()
+    );
+}
+
+#[test]
+fn timers_notes_and_bodies_pass_through() {
+    let script = format!(
+        r#"{HELPERS}{HELLO}; read -r event
+        call set_timer '"timer":1,"after":500'; call set_timer '"timer":2,"after":100'
+        call cancel_timer '"timer":2'; call note_waiting '"what":"a timer"'; finish
+        while read -r event; do
+            case $event in
+            *'"timer":1'*) call send '"to":[1],"kind":"ping","round":1,"body":[1.10, 99999999999999999999]' ;;
+            *'"body":[1.10, 99999999999999999999]'*) call note '"text":"is pinged"' ;;
+            *) exit 1 ;;
+            esac
+            finish
+        done"#
+    );
+    let run = Process::new(script).engine().unwrap().run(&parse(SCENARIO)).unwrap();
+    assert_eq!(run.verdict(), twins::Verdict::Safe, "{}", run.summary());
+    assert_steps(&run, &["B waits for a timer", "B is pinged"]);
+}
+
+/// The test takes the child's place, after two callers that do not know the token.
+#[test]
+fn the_port_admits_only_the_bearer_of_the_token() {
+    let desk = desk("echo $TWINS_ADDRESS $TWINS_TOKEN >new; mv new door; sleep 600");
+    let mut twins = command(&desk, "check s.twins --tcp").stdout(Stdio::null()).spawn().unwrap();
+    let door = eventually("the address", || fs::read_to_string(desk.0.path().join("door")).ok());
+    let (address, token) = door.trim().split_once(' ').unwrap();
+    let [_silent, mut wrong, mut right] = [(); 3].map(|()| TcpStream::connect(address).unwrap());
+    wrong.write_all(format!("{:032}\n{{\"twins\":2}}\n", 0).as_bytes()).unwrap();
+    assert_eq!(wrong.read(&mut [0]).unwrap_or(0), 0);
+    writeln!(right, "{token}\n{}", json!({"twins": 1, "name": "toy", "kinds": []})).unwrap();
+    assert_eq!(twins.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+fn no_child_or_grandchild_outlives_twins_however_it_ends() {
+    for signal in [None, Some("INT"), Some("TERM"), Some("KILL")] {
+        let rest = if signal.is_some() { "sleep 600" } else { "idle" };
+        let desk =
+            desk(&format!("trap '' INT TERM; sleep 600 & echo $$ $! >>pids; {HELLO}; {rest}"));
+        let mut twins = command(&desk, "run s.twins").stdout(Stdio::null()).spawn().unwrap();
+        let pids = || fs::read_to_string(desk.0.path().join("pids")).ok();
+        eventually("a child", || pids().filter(|pids| pids.ends_with('\n')));
+        if let Some(signal) = signal {
+            let kill = format!("kill -s {signal} {}", twins.id());
+            assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        }
+        twins.wait().unwrap();
+        for pid in pids().unwrap().split_whitespace() {
+            eventually("a process to end", || (!runs(pid)).then_some(()));
+        }
+    }
+}
+
+/// A zombie does not count: in a container, there may be nobody to reap it.
+fn runs(pid: &str) -> bool {
+    let exists = Command::new("sh").args(["-c", &format!("kill -0 {pid}")]).output().unwrap();
+    let stat = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
+    exists.status.success() && !stat.contains(") Z ")
+}

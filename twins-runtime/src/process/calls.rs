@@ -1,0 +1,114 @@
+//! Carries a child's calls out on the [`Context`].
+
+use std::rc::Rc;
+
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use super::tokens::{self, Blocks};
+use super::wire::{self, Body, Call};
+use crate::trace::EventKind;
+use crate::{Block, Context, Message, NodeId, NodeSet, Round, Time, Timer};
+
+/// A message between children. The executor reads all but the body.
+#[derive(Clone)]
+pub(super) struct Envelope {
+    kind: String,
+    round: Round,
+    block: Option<Block>,
+    pub(super) body: Rc<RawValue>,
+    /// Keeps the ids in the body good, even if every replica crashes while it is on its way.
+    _blocks: Rc<Blocks>,
+}
+
+impl Message for Envelope {
+    fn round(&self) -> Round {
+        self.round
+    }
+
+    fn kind(&self) -> &str {
+        &self.kind
+    }
+
+    fn block(&self) -> Option<&Block> {
+        self.block.as_ref()
+    }
+}
+
+pub(super) type Ctx<'a> = Context<'a, Envelope>;
+
+/// What follows a call.
+pub(super) enum Next {
+    Listen,
+    Answer(Value),
+    Done { seq: u64 },
+}
+
+/// Does what `line` says. An error is in words that can follow the replica's name.
+pub(super) fn perform(ctx: &mut Ctx<'_>, blocks: &Rc<Blocks>, line: &[u8]) -> Result<Next, String> {
+    let optional = |id: Option<String>| id.map(|id| blocks.get(&id)).transpose();
+    let answer = |value| Ok(Next::Answer(value));
+    match wire::parse(line, "a call")? {
+        Call::Done { seq } => return Ok(Next::Done { seq }),
+        Call::Leaders { round } => {
+            return answer(ctx.leaders(round).iter().map(|leader| leader.0).collect());
+        }
+        Call::Propose { parent } => {
+            let block = ctx.propose(&blocks.get(&parent)?);
+            blocks.add(&block);
+            return answer(blocks.describe(&block));
+        }
+        Call::Block { block } => return answer(blocks.describe(&blocks.get(&block)?)),
+        Call::Extends { block, ancestor } => {
+            return answer(json!(blocks.get(&block)?.extends(&blocks.get(&ancestor)?)));
+        }
+        Call::Sign { statement } => return answer(json!(tokens::sign(ctx.me(), &statement))),
+        Call::Verify { statement, signatures, threshold } => {
+            let genuine =
+                signatures.iter().all(|one| *one == tokens::sign(NodeId(one.signer), &statement));
+            let signers = nodes(ctx, signatures.iter().map(|one| one.signer));
+            let enough = signers.is_ok_and(|signers| signers.len() >= threshold.unwrap_or(1));
+            return answer(json!(genuine && enough));
+        }
+        Call::Send { to, kind, round, block, .. } => {
+            let (block, body) = (optional(block)?, wire::parse::<Body>(line, "a call")?.body);
+            let message =
+                Envelope { kind, round, block, body: body.into(), _blocks: Rc::clone(blocks) };
+            match to {
+                Some(to) => ctx.send(nodes(ctx, to)?, message),
+                None => ctx.broadcast(message),
+            }
+        }
+        Call::EnterRound { round } => ctx.enter_round(round),
+        Call::SetTimer { timer, after } => ctx.set_timer(Timer(timer), Time::from_ticks(after)),
+        Call::CancelTimer { timer } => ctx.cancel_timer(Timer(timer)),
+        Call::Commit { block } => ctx.commit(&blocks.get(&block)?),
+        Call::NoteProposal { block } => ctx.note_proposal(&blocks.get(&block)?),
+        Call::NoteVote { phase, block } => ctx.note_vote(&phase, &blocks.get(&block)?),
+        Call::NoteRefusal { block, rule } => ctx.note_refusal(&blocks.get(&block)?, rule),
+        Call::NoteIgnoredVote { block, rule } => ctx.note_ignored_vote(&blocks.get(&block)?, rule),
+        Call::NoteCertificate { name, block, signers } => {
+            let (block, signers) = (optional(block)?, nodes(ctx, signers)?);
+            if ctx.world.up.contains(ctx.instance) {
+                ctx.world.record(ctx.instance, |trace| {
+                    let block = block.map(|block| trace.block(&block));
+                    EventKind::Certified { name, block, signers }
+                });
+            }
+        }
+        Call::NoteLock { block } => ctx.note_lock(&blocks.get(&block)?),
+        Call::NoteWaiting { what } => ctx.note_waiting(what),
+        Call::Note { text } => ctx.note(text),
+    }
+    Ok(Next::Listen)
+}
+
+fn nodes(ctx: &Ctx<'_>, numbers: impl IntoIterator<Item = u8>) -> Result<NodeSet, String> {
+    let n = ctx.committee().n;
+    let node = |number: u8| {
+        (usize::from(number) < n)
+            .then_some(NodeId(number))
+            .ok_or_else(|| format!("named node {number}, but the nodes are 0 to {}", n - 1))
+    };
+    numbers.into_iter().map(node).collect()
+}

@@ -1,0 +1,70 @@
+//! A child's first line, which declares its protocol.
+
+use serde::Deserialize;
+
+use crate::{Spec, Time};
+
+/// The version of the wire protocol.
+pub(super) const VERSION: u64 = 1;
+
+/// The one field that the hello of every version has.
+#[derive(Deserialize)]
+pub(super) struct Version {
+    pub(super) twins: u64,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Hello {
+    twins: u64,
+    name: String,
+    kinds: Vec<String>,
+    #[serde(default)]
+    summary: String,
+    repaired_by: Option<String>,
+    #[serde(default)]
+    synchronous: bool,
+    decides_within: Option<u64>,
+    #[serde(default)]
+    single_shot: bool,
+    patience: Option<u64>,
+    /// Whether the child forgets everything at each `start`.
+    #[serde(default)]
+    pub(super) reusable: bool,
+}
+
+impl Hello {
+    /// Checks what the types do not. Names must be ones that a scenario can spell.
+    pub(super) fn checked(self) -> Result<Self, String> {
+        let mut names = std::iter::once(&self.name).chain(&self.repaired_by);
+        if let Some(name) = names.find(|name| !is_word(name, '-')) {
+            Err(format!("declared the name {name:?}, which is not in lower case with hyphens"))
+        } else if let Some(kind) = self.kinds.iter().find(|kind| !is_word(kind, '_')) {
+            Err(format!("declared the kind {kind:?}, which is not in lower case with underscores"))
+        } else if self.decides_within == Some(0) {
+            Err("declared that it decides within 0 rounds".to_owned())
+        } else {
+            Ok(self)
+        }
+    }
+
+    pub(super) fn leak_spec(&self) -> Spec {
+        let leak = |text: &String| &*text.clone().leak();
+        let kinds = self.kinds.iter().map(leak).collect::<Vec<_>>().leak();
+        let plain = Spec::new(leak(&self.name), kinds);
+        Spec {
+            summary: leak(&self.summary),
+            repair: self.repaired_by.as_ref().map(leak),
+            synchronous: self.synchronous,
+            decides_within: self.decides_within,
+            single_shot: self.single_shot,
+            patience: self.patience.map_or(plain.patience, Time::from_ticks),
+            ..plain
+        }
+    }
+}
+
+fn is_word(text: &str, joiner: char) -> bool {
+    text.starts_with(|c: char| c.is_ascii_lowercase())
+        && text.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == joiner)
+}
