@@ -20,7 +20,7 @@ pub struct Malachite {
     driver: Driver<Types>,
     /// One for each height below the driver's.
     decisions: Rc<Vec<Rc<Decision>>>,
-    /// Proposals and votes for heights that the driver has not come to.
+    /// Messages for heights that the driver has not come to.
     early: BTreeMap<Height, Vec<Body>>,
     /// The timeouts of the current round. A timer is an index into them.
     timeouts: Vec<Timeout>,
@@ -65,6 +65,9 @@ impl Malachite {
             Body::Vote(vote) if vote.height > height => {
                 self.early.entry(vote.height).or_default().push(body.clone());
             }
+            Body::Polka(polka) if polka.height > height => {
+                self.early.entry(polka.height).or_default().push(body.clone());
+            }
             Body::Proposal(proposal, polka) if proposal.height == height => {
                 if self.proposer(ctx, proposal.round) != Some(proposal.proposer)
                     || !wire::is_signed(
@@ -89,6 +92,11 @@ impl Malachite {
                     self.process(ctx, Input::Vote(vote.clone()));
                 }
             }
+            Body::Polka(polka) if polka.height == height => {
+                if wire::is_polka(ctx, polka) {
+                    self.process(ctx, Input::PolkaCertificate(polka.clone()));
+                }
+            }
             Body::Certificate(decisions, entry) => {
                 for decision in decisions.iter().skip(self.decisions.len()) {
                     self.catch_up(ctx, decision);
@@ -97,7 +105,7 @@ impl Malachite {
                     self.receive(ctx, &Body::Vote(vote));
                 }
             }
-            Body::Proposal(..) | Body::Vote(_) => {}
+            Body::Proposal(..) | Body::Vote(_) | Body::Polka(_) => {}
         }
     }
 
@@ -129,6 +137,7 @@ impl Malachite {
         notes::evidence(ctx, &mut self.driver);
         if self.driver.round_state().locked != lock {
             notes::lock(ctx, &self.driver);
+            self.publish_lock(ctx);
         }
         for output in outputs {
             if self.driver.height() == height {
@@ -202,6 +211,14 @@ impl Malachite {
         Rc::make_mut(&mut self.decisions).push(Rc::new(Decision { proposal, certificate }));
         self.driver.move_to_height(Height(height.0 + 1), self.driver.validator_set().clone());
         self.enter(ctx, Round::ZERO);
+    }
+
+    fn publish_lock(&self, ctx: &mut Ctx<'_>) {
+        if let Some(lock) = &self.driver.round_state().locked
+            && let Some(polka) = self.driver.polka_certificate(lock.round, &lock.value)
+        {
+            self.broadcast(ctx, lock.round, Body::Polka(polka.clone()));
+        }
     }
 
     fn broadcast(&self, ctx: &mut Ctx<'_>, round: Round, body: Body) {

@@ -27,6 +27,9 @@ pub enum Body {
     /// A value that is proposed again comes with its polka.
     Proposal(SignedProposal<Types>, Option<PolkaCertificate<Types>>),
     Vote(SignedVote<Types>),
+    /// The polka on which the sender locked. The driver counts one prevote of an equivocator, so
+    /// others may have received the same prevotes and seen no polka.
+    Polka(PolkaCertificate<Types>),
     /// What brought the sender to this round: its decisions from height 1 on, and the votes that
     /// ended its previous round at this height.
     Certificate(Rc<Vec<Rc<Decision>>>, Option<RoundCertificate<Types>>),
@@ -48,7 +51,7 @@ impl Message for Packet {
         match &self.body {
             Body::Proposal(..) => "proposal",
             Body::Vote(vote) => vote.kind(),
-            Body::Certificate(..) => "certificate",
+            Body::Polka(_) | Body::Certificate(..) => "certificate",
         }
     }
 
@@ -56,6 +59,7 @@ impl Message for Packet {
         match &self.body {
             Body::Proposal(proposal, _) => Some(&proposal.value.0),
             Body::Vote(vote) => vote.block(),
+            Body::Polka(polka) => Some(&polka.value_id.0),
             Body::Certificate(..) => None,
         }
     }

@@ -80,7 +80,7 @@ fn a_lock_carries_a_block_into_later_rounds() {
         r"
         nodes (A, B, C, D)
         /// Only A and B see the polka, and lock.
-        round 1: leader A; drop A -proposal→ D; drop A -prevote→ (C, D)
+        round 1: leader A; drop A -proposal→ D; drop A -prevote→ (C, D); on certificate: none
         /// D's new block is refused.
         round 2: leader D
         /// B proposes the locked block again. Height 2 then starts in round 2.
@@ -112,6 +112,12 @@ fn the_driver_sees_twins_equivocate() {
     assert_eq!(run.verdict(), Verdict::Safe);
     assert_eq!(count_notes(&run, "evidence of two proposals"), 1);
     assert_eq!(count_notes(&run, "evidence of two prevotes"), 5);
+}
+
+#[test]
+fn published_polkas_keep_locks_from_hiding() {
+    let run = run(&twins_scenario!(Malachite, file = "scenarios/hidden-locks.twins"));
+    assert_eq!(run.verdict(), Verdict::Safe);
 }
 
 #[test]
