@@ -16,7 +16,8 @@
 //! # Ok::<(), twins::Error>(())
 //! ```
 //!
-//! The default feature `cli` adds the `twins` command and its dependencies.
+//! The default feature `cli` adds the `twins` command and its dependencies. The default feature
+//! `tokio` adds the module of that name, for replicas that are async tasks.
 
 #[cfg(feature = "cli")]
 pub mod cli;
@@ -30,10 +31,12 @@ pub use twins_notation::{NodeId, NodeSet, Round, Scenario, Time};
 pub use twins_protocols as protocols;
 pub use twins_report as report;
 pub use twins_runtime::process;
+#[cfg(feature = "tokio")]
+pub use twins_runtime::tokio;
 pub use twins_runtime::{
     Block, Certificate, Committee, Conflict, Context, Ending, Engine, Error, Execution, History,
     Message, NoDecision, Notice, Protocol, Run, Scheme, Signature, Spec, Tally, Timer, Verdict,
-    run, trace,
+    Verifier, run, trace,
 };
 
 /// The Rust examples of the manual run as doctests.

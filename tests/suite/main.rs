@@ -26,3 +26,5 @@ mod process;
 mod random;
 mod soundness;
 mod support;
+#[cfg(feature = "tokio")]
+mod tokio;

@@ -10,6 +10,7 @@ use twins_notation::Scenario;
 use crate::driver::Forkable;
 use crate::executor::{Executor, Machine};
 use crate::host::{Host, Native};
+use crate::run::divergence;
 use crate::scripted::Scripted;
 use crate::trace::{Event, Recorder};
 use crate::{Error, Protocol, Run, Scheme, Spec};
@@ -76,6 +77,20 @@ impl Engine {
     /// If the scenario names a message kind that the protocol lacks.
     pub fn run(&self, scenario: &Scenario) -> Result<Run, Error> {
         Ok(self.start(scenario)?.finish())
+    }
+
+    /// Runs `scenario` twice, and returns the run if both are the same.
+    ///
+    /// Snapshots and shrinking need a protocol that passes. One pass is no proof, since a random
+    /// choice may fall the same way twice.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Nondeterministic`] with the first event that differs, or as [`Engine::run`].
+    pub fn check_determinism(&self, scenario: &Scenario) -> Result<Run, Error> {
+        let first = self.run(scenario)?;
+        divergence::compare(&first, &self.run(scenario)?)?;
+        Ok(first)
     }
 
     /// Sets `scenario` up, to be run one event at a time.

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use twins_notation::NodeId;
 
+use crate::executor::{Env, World};
 use crate::{Context, Message, Protocol, Spec, Timer};
 
 /// Like [`Protocol`], but as a value, so that it can hold settings that are known only at run time.
@@ -29,6 +30,16 @@ pub(crate) trait Host: 'static {
         ctx: &mut Context<'_, Self::Message>,
         timer: Timer,
     );
+
+    /// Lets replicas that keep their own clocks set timers, just before the next event is chosen.
+    #[inline]
+    fn look_ahead(
+        &self,
+        _replicas: &mut [Option<Self::Replica>],
+        _world: &mut World<Self::Message>,
+        _env: Env<'_>,
+    ) {
+    }
 }
 
 /// Hosts a [`Protocol`] by calling it.

@@ -18,12 +18,14 @@ mod run;
 mod schedule;
 mod scripted;
 mod spec;
+#[cfg(feature = "tokio")]
+pub mod tokio;
 pub mod trace;
 
 pub use block::Block;
 pub use check::{Conflict, NoDecision, Notice, Verdict};
 pub use context::Context;
-pub use crypto::{Certificate, Scheme, Signature, Tally};
+pub use crypto::{Certificate, Scheme, Signature, Tally, Verifier};
 pub use engine::{Engine, Execution, run};
 pub use executor::Ending;
 pub use protocol::{Message, Protocol, Timer};

@@ -42,6 +42,8 @@ pub struct Frame {
     pub delay: Time,
     /// Whether any link has a timing of its own.
     pub timed: bool,
+    /// No message takes less than this.
+    pub shortest_delay: Time,
     /// The longest delay of any link.
     pub longest_delay: Time,
     /// The latest moment that the scenario names.
@@ -86,6 +88,9 @@ impl Frame {
             last: *scenario.rounds().end(),
             delay: scenario.delay(),
             timed: timings().any(|timing| timing.is_set()),
+            shortest_delay: timings()
+                .filter_map(|timing| timing.arrive.map(|_| Time::ZERO).or(timing.after))
+                .fold(scenario.delay(), Time::min),
             longest_delay: timings()
                 .filter_map(|timing| timing.after)
                 .fold(scenario.delay(), Time::max),

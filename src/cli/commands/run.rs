@@ -10,7 +10,7 @@ use crate::cli::input::{Files, Loaded, ProtocolChoice};
 use crate::cli::registry::Registry;
 use crate::notation::Expectation;
 use crate::trace::{BlockInfo, printable};
-use crate::{Notice, Verdict};
+use crate::{Error, Notice, Verdict};
 
 #[derive(Args)]
 pub(in crate::cli) struct Run {
@@ -18,6 +18,9 @@ pub(in crate::cli) struct Run {
     files: Files,
     #[command(flatten)]
     protocol: ProtocolChoice,
+    /// Run each scenario twice, and name the first event that differs
+    #[arg(long)]
+    twice: bool,
 }
 
 impl Run {
@@ -30,7 +33,17 @@ impl Run {
                 chosen.as_ref(),
                 console,
                 |console, Loaded { name, scenario, engine }| {
-                    let run = engine.run(&scenario).map_err(Failure::input)?;
+                    let run = if self.twice {
+                        engine.check_determinism(&scenario)
+                    } else {
+                        engine.run(&scenario)
+                    };
+                    if let Err(error @ Error::Nondeterministic { .. }) = &run {
+                        console.error(format_args!("{name}: {error}"));
+                        console.raise(Status::Inconclusive);
+                        return Ok(());
+                    }
+                    let run = run.map_err(Failure::input)?;
                     if console.json {
                         console.print(to_json(&name, &run))?;
                     } else {

@@ -36,6 +36,7 @@ impl<'a> Point<'a> {
         let digits = vec![0; generator.layout.radices.len()];
         let mut frame = Frame::of(&generator.scenario(&digits));
         frame.timed = space.max_delay.is_some() || space.timely_honest;
+        frame.shortest_delay = frame.delay.min(Time::HALF_DELTA);
         frame.longest_delay =
             space.max_delay.unwrap_or(if frame.timed { Time::DELTA } else { frame.delay });
         let group = |kind: &&str| {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use twins_notation::{NodeId, NodeSet, limits};
 
-use super::Signature;
-use crate::{Context, Message};
+use super::{Signature, Verifier};
 
-/// Signatures on one statement. Check it with [`Context::verify_certificate`].
+/// Signatures on one statement. Check it with
+/// [`Context::verify_certificate`](crate::Context::verify_certificate).
 ///
 /// A protocol cannot ask who signed, so certificates of one size on one statement act alike and
 /// hash alike. Exhaustive search merges many more states for that.
@@ -75,9 +75,9 @@ impl<S: Clone + Eq + Hash + 'static> Tally<S> {
     /// Counts `signature` if it is valid and its signer has not been counted for `statement`.
     ///
     /// Returns a certificate once: when the count comes to `threshold`.
-    pub fn add<M: Message>(
+    pub fn add(
         &mut self,
-        ctx: &Context<'_, M>,
+        ctx: &impl Verifier,
         statement: &S,
         signature: &Signature,
         threshold: usize,

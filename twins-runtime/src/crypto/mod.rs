@@ -2,12 +2,16 @@
 
 mod certificate;
 mod keys;
+mod verifier;
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
 pub use certificate::{Certificate, Tally};
 pub(crate) use keys::Keys;
 pub use keys::{Scheme, Signature};
+#[cfg(feature = "tokio")]
+pub(crate) use verifier::Sealed;
+pub use verifier::Verifier;
 
 /// A fast 64-bit digest. It guards against accident, not malice: twins run correct code.
 pub(crate) fn digest(value: &impl Hash) -> u64 {

@@ -3,7 +3,7 @@
 mod ending;
 mod env;
 mod network;
-mod panics;
+pub(crate) mod panics;
 mod routing;
 mod seat;
 mod timers;
@@ -11,12 +11,12 @@ mod world;
 
 use std::hash::{Hash, Hasher};
 
-use twins_notation::{InstanceId, InstanceSet, Time};
+use twins_notation::{InstanceId, InstanceSet};
 
 pub use ending::Ending;
 pub(crate) use env::Env;
 pub(crate) use seat::Seat;
-pub(crate) use world::World;
+pub(crate) use world::{Source, World};
 
 use crate::check::Outcome;
 use crate::host::Host;
@@ -51,30 +51,9 @@ pub(crate) struct Executor<H: Host> {
     world: World<H::Message>,
 }
 
-/// Where the next event comes from. At one moment, they go in this order: so a message that takes
-/// exactly Δ beats a timer of Δ.
-#[derive(Clone, Copy)]
-enum Source {
-    Fault,
-    Message,
-    Timer,
-}
-
 impl<H: Host> Executor<H> {
     pub(crate) fn new(host: H, scheme: Scheme) -> Self {
         Self { host, replicas: Vec::new(), world: World::new(scheme) }
-    }
-
-    fn next_event(world: &World<H::Message>, env: Env<'_>) -> Option<(Time, Source)> {
-        let mut next = world.timers.next_due().map(|at| (at, Source::Timer));
-        let mut consider = |at: Option<Time>, source| match (at, next) {
-            (Some(at), Some((earliest, _))) if at > earliest => {}
-            (Some(at), _) => next = Some((at, source)),
-            (None, _) => {}
-        };
-        consider(world.network.next_arrival(), Source::Message);
-        consider(world.next_fault(env).map(|(at, _)| at), Source::Fault);
-        next.filter(|&(at, _)| at <= world.stalls_at(env))
     }
 
     /// Takes the next message to its receivers, until a fault or the shuffle comes between them.
@@ -121,7 +100,8 @@ impl<H: Host> Executor<H> {
                 replicas[instance.index()] = Some(host.start(ctx))
             });
         }
-        let Some((now, source)) = Self::next_event(world, env) else {
+        host.look_ahead(replicas, world, env);
+        let Some((now, source)) = world.next_event(env) else {
             return world.heal_or_end(env);
         };
         world.now = now;

@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use twins_notation::{InstanceId, Round, Time};
+use twins_notation::{InstanceId, NodeId, Round, Time};
 
 use crate::Block;
 use crate::block::{Content, Payload};
@@ -41,13 +41,25 @@ impl Seat {
 
     /// Makes a block of the current round, with the instance's input or a payload all its own.
     pub(crate) fn mint(&mut self, frame: &Frame, instance: InstanceId, parent: &Block) -> Block {
+        let input = frame.inputs.get(&instance).copied();
+        self.mint_as(frame.cast.node_of(instance), instance, input, parent)
+    }
+
+    /// The same, for a caller that has no frame at hand.
+    pub(crate) fn mint_as(
+        &mut self,
+        author: NodeId,
+        instance: InstanceId,
+        input: Option<InstanceId>,
+        parent: &Block,
+    ) -> Block {
         self.serial += 1;
-        let content = match frame.inputs.get(&instance) {
-            Some(&input) if !std::mem::replace(&mut self.input_used, true) => Content::Input(input),
+        let content = match input {
+            Some(input) if !std::mem::replace(&mut self.input_used, true) => Content::Input(input),
             _ => Content::Fresh { instance, life: self.life, serial: self.serial },
         };
         let payload = Payload { proposer: instance, content };
-        Block::new(parent, self.round, frame.cast.node_of(instance), payload)
+        Block::new(parent, self.round, author, payload)
     }
 }
 

@@ -24,7 +24,7 @@ impl Timers {
     }
 
     #[inline]
-    pub(super) fn start(&mut self, instance: InstanceId, timer: Timer, due: Time) {
+    pub(crate) fn start(&mut self, instance: InstanceId, timer: Timer, due: Time) {
         let entry = (due, instance, timer);
         let place =
             self.running.iter().rposition(|other| *other < entry).map_or(0, |earlier| earlier + 1);

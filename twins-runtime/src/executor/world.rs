@@ -20,6 +20,15 @@ const EVENT_BUDGET: u64 = 1_000_000;
 /// The longest chain of slow messages that a round is expected to need.
 const HOPS: u64 = 16;
 
+/// Where the next event comes from. At one moment, they go in this order: so a message that takes
+/// exactly Δ beats a timer of Δ.
+#[derive(Clone, Copy)]
+pub(crate) enum Source {
+    Fault,
+    Message,
+    Timer,
+}
+
 #[derive(Clone)]
 pub(crate) struct World<M> {
     pub(crate) now: Time,
@@ -36,13 +45,13 @@ pub(crate) struct World<M> {
     /// The highest round that any instance has entered, or 0 before the run begins.
     pub(super) highest: Round,
     /// The last round to run. Healing moves it.
-    pub(super) last: Round,
+    pub(crate) last: Round,
     /// Once the network has healed: the last round that keeps its scripted leader.
-    pub(super) healed: Option<Round>,
+    pub(crate) healed: Option<Round>,
     /// Whether the network healed before any instance had entered the last scripted round.
     healed_early: bool,
     pub(super) ending: Option<Ending>,
-    pub(super) recorder: Option<Box<Recorder>>,
+    pub(crate) recorder: Option<Box<Recorder>>,
     /// How many of the frame's timed faults have struck.
     faults_struck: usize,
     /// When an instance last entered a new round.
@@ -165,7 +174,20 @@ impl<M: Message> World<M> {
         }
     }
 
-    pub(super) fn next_fault(&self, env: Env<'_>) -> Option<(Time, Fault)> {
+    #[inline]
+    pub(crate) fn next_event(&self, env: Env<'_>) -> Option<(Time, Source)> {
+        let mut next = self.timers.next_due().map(|at| (at, Source::Timer));
+        let mut consider = |at: Option<Time>, source| match (at, next) {
+            (Some(at), Some((earliest, _))) if at > earliest => {}
+            (Some(at), _) => next = Some((at, source)),
+            (None, _) => {}
+        };
+        consider(self.network.next_arrival(), Source::Message);
+        consider(self.next_fault(env).map(|(at, _)| at), Source::Fault);
+        next.filter(|&(at, _)| at <= self.stalls_at(env))
+    }
+
+    fn next_fault(&self, env: Env<'_>) -> Option<(Time, Fault)> {
         env.frame.timed_faults.get(self.faults_struck).copied()
     }
 
@@ -225,7 +247,7 @@ impl<M: Message> World<M> {
     }
 
     /// The moment after which events no longer count, if no instance enters a new round by then.
-    pub(super) fn stalls_at(&self, env: Env<'_>) -> Time {
+    pub(crate) fn stalls_at(&self, env: Env<'_>) -> Time {
         self.progress.max(self.horizon) + env.spec.patience + env.frame.longest_delay * HOPS
     }
 

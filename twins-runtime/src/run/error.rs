@@ -37,6 +37,24 @@ pub enum Error {
         /// What happened instead.
         run: Box<Run>,
     },
+    /// Two runs of one scenario differ: see [`Engine::check_determinism`](crate::Engine::check_determinism).
+    #[error(
+        "{} is not deterministic: two runs first differ at event {event}\n  first:  {}\n  second: {}\n\
+         usual causes: hash-map order, `select!` without `biased`, random numbers, the real clock, \
+         state that outlives a run",
+        runs[0].spec().name,
+        descriptions[0],
+        descriptions[1]
+    )]
+    #[non_exhaustive]
+    Nondeterministic {
+        /// The first position in [`Trace::events`](crate::trace::Trace::events) that differs.
+        event: usize,
+        /// What each run has there, in words.
+        descriptions: [String; 2],
+        /// The runs.
+        runs: Box<[Run; 2]>,
+    },
 }
 
 /// The same as `Display`, so that `?` and `unwrap` in a test print something readable.

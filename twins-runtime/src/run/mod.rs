@@ -1,5 +1,6 @@
 //! The result of a run.
 
+pub(crate) mod divergence;
 mod error;
 mod history;
 mod summary;
