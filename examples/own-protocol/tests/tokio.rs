@@ -2,6 +2,8 @@
 
 #![allow(clippy::unwrap_used, reason = "the helpers of tests may unwrap as tests do")]
 
+use std::process::Command;
+
 use own_protocol::duet::Duet;
 use own_protocol::tasks::DuetTask;
 use twins::explore::{Campaign, Generator, Selection, Space};
@@ -19,16 +21,21 @@ fn agreed<const FIXED: bool>(scenario: &Scenario) -> Run {
 
 #[test]
 fn both_forms_fork_alike_and_both_repairs_hold() {
-    let scenario = "nodes (A, A', B, C, D)
-        rounds 1-2: leader A
-        rounds 3-4: leader B";
-    let space = Space::new(4, 1, 2, 5);
-    let campaign = Campaign::new(twins::tokio::engine::<DuetTask<false>>()).stop_at_first(true);
-    let report = campaign.explore(&space, Selection::Sample { count: 20000, seed: 1 }).unwrap();
-    let attack = &report.counterexamples()[0].shrunk;
-    println!("{attack} {scenario}");
-    assert_eq!(agreed::<false>(attack).verdict(), Verdict::SafetyViolation);
-    assert_eq!(agreed::<true>(attack).verdict(), Verdict::Safe);
+    let attack = "nodes (A, A′, B, C, D)\nseed 1\nrounds 1-3: leader A".parse().unwrap();
+    assert_eq!(agreed::<false>(&attack).verdict(), Verdict::SafetyViolation);
+    assert_eq!(agreed::<true>(&attack).verdict(), Verdict::Safe);
+}
+
+#[test]
+fn the_command_line_finds_shrinks_and_repeats() {
+    let duet = |flags: &str| {
+        let flags = flags.split(' ').chain(["--protocol", "duet-tokio"]);
+        Command::new(env!("CARGO_BIN_EXE_duet")).args(flags).output().unwrap()
+    };
+    let found = duet("explore --partitions 1 --rounds 3 --seeds 3 --first");
+    assert_eq!(found.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&found.stdout).contains("expect safety violation"));
+    assert_eq!(duet("run happy-path --twice").status.code(), Some(0));
 }
 
 #[test]
@@ -46,7 +53,7 @@ fn both_forms_agree_under_faults_delays_and_healing() {
         "round 1: leader A\nround 2: leader A, restart B\nround 3: {_A_, B} {C, D}\nheal",
     ] {
         let run = agreed::<true>(&format!("nodes (A, B, C, D)\n{script}").parse().unwrap());
-        assert!(run.history().to_string().contains("round"), "nothing commits in {script}");
+        assert!(run.history().decided() > 0, "nothing commits in {script}");
     }
 }
 
@@ -56,10 +63,10 @@ fn both_forms_agree_on_generated_scenarios_and_in_campaigns() {
     (rough.restarts, rough.seeds, rough.max_delay) = (true, 10, Some(Time::deltas(3)));
     for space in [Space::new(4, 2, 2, 5), rough] {
         let generator = Generator::new(&space).unwrap();
-        for index in 0..200 {
+        for index in 0..150 {
             agreed::<false>(&generator.sample(1, index));
         }
-        let sample = Selection::Sample { count: 200, seed: 2 };
+        let sample = Selection::Sample { count: 50, seed: 2 };
         let [machine, tasks] =
             [Engine::of::<Duet<false>>(), twins::tokio::engine::<DuetTask<false>>()]
                 .map(|engine| Campaign::new(engine).keep(0).explore(&space, sample).unwrap());

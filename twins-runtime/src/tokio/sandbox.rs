@@ -1,6 +1,8 @@
 //! One replica's runtime, which runs only when told to and only as far as told.
 
+use std::pin::pin;
 use std::sync::Arc;
+use std::task::{self, Waker};
 use std::thread;
 use std::time::Duration;
 
@@ -46,23 +48,32 @@ impl Sandbox {
 
     /// Runs until the clock reads `goal`, or the replica acts. Returns the reading in that case.
     pub(super) fn run_until(&self, goal: Duration) -> (Option<Duration>, Result<(), String>) {
-        let mut now = Duration::ZERO;
+        let mut stopped = None;
         let result = self.drive(async {
-            loop {
-                now = self.born.elapsed();
-                if now >= goal || self.signal.has_news() {
-                    return Ok(());
-                }
-                // Tokio skips ahead by whole grains, so it has to set out from a whole one.
-                if now == whole(now) && now < whole(goal) {
-                    self.signal.news_or(time::sleep_until(self.born + whole(goal))).await?;
-                } else {
-                    time::advance(goal.min(whole(now) + GRAIN) - now).await;
-                }
-                self.signal.rest().await?;
-            }
+            let result = self.pass_time(goal).await;
+            stopped = (result.is_err() || self.signal.has_news()).then(|| self.born.elapsed());
+            result
         });
-        ((result.is_err() || self.signal.has_news()).then_some(now), result)
+        (stopped.or(result.is_err().then_some(goal)), result)
+    }
+
+    async fn pass_time(&self, goal: Duration) -> Result<(), Spinning> {
+        let mut now = self.born.elapsed();
+        if now < whole(goal) {
+            // Tokio skips ahead by whole grains, so it has to set out from a whole one.
+            if now > whole(now) {
+                time::advance(whole(now) + GRAIN - now).await;
+            }
+            self.signal.news_or(time::sleep_until(self.born + whole(goal))).await?;
+            self.signal.rest().await?;
+            now = self.born.elapsed();
+        }
+        if now < goal && !self.signal.has_news() {
+            // No timer is due within a grain, and one poll moves the clock.
+            let mut cx = task::Context::from_waker(Waker::noop());
+            let _ = pin!(time::advance(goal - now)).poll(&mut cx);
+        }
+        Ok(())
     }
 
     fn drive(&self, work: impl Future<Output = Result<(), Spinning>> + Send) -> Result<(), String> {
