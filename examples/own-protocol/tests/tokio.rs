@@ -35,7 +35,7 @@ fn the_command_line_finds_shrinks_and_repeats() {
     let found = duet("explore --partitions 1 --rounds 3 --seeds 3 --first");
     assert_eq!(found.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&found.stdout).contains("expect safety violation"));
-    assert_eq!(duet("run happy-path --twice").status.code(), Some(0));
+    assert_eq!(duet("run attacks/double-vote.twins --twice").status.code(), Some(1));
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn both_forms_agree_under_faults_delays_and_healing() {
         "round 1: leader A, crash B@1.25Δ\nround 2: leader A, restart B@3.3Δ\nrounds 3-6: leader C",
         "delay Δ\nrounds 1-5: leader A",
         "delay 0.123Δ\nrounds 1-5: leader A",
-        "delay 0Δ\nrounds 1-3: leader A",
+        "delay 0Δ\nrounds 1-2: leader D\nround 3: leader A",
         "rounds 1-4: leader A, A → (B, C, D) after 0.1Δ, (B, C, D) → (A, B, C, D) after 1.9Δ",
         "rounds 1-3: {_A_, B} {C, D}\nheal",
         "round 1: leader A\nround 2: leader A, restart B\nround 3: {_A_, B} {C, D}\nheal",

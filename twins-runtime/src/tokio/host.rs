@@ -183,9 +183,12 @@ fn run_clocks<P: AsyncProtocol>(
     world: &mut World<P::Message>,
     env: Env<'_>,
 ) {
+    let delay = env.frame.shortest_delay.min(Time::DELTA);
+    // What one replica sends on a timer may then beat the next one's timer of the same moment.
+    let instant = delay == Time::ZERO;
     while let Some(slowest) = running.iter().map(|(_, replica)| replica.reached).min() {
         let mut goal = match world.next_event(env) {
-            Some((time, Source::Timer)) => Moment::after(time),
+            Some((time, Source::Timer)) if !instant => Moment::after(time),
             Some((time, _)) => Moment::before(time),
             None => Moment::after(world.stalls_at(env)),
         };
@@ -193,11 +196,16 @@ fn run_clocks<P: AsyncProtocol>(
             return;
         }
         if running.len() > 1 {
-            goal = goal.min(slowest.safe_limit(env.frame.shortest_delay.min(Time::DELTA)));
+            goal = goal.min(slowest.safe_limit(delay));
         }
         running.retain_mut(|(instance, replica)| {
             let acted = if replica.reached < goal { replica.run_until(goal) } else { None };
-            acted.inspect(|&time| world.timers.start(*instance, ALARM, time)).is_none()
+            let Some(time) = acted else { return true };
+            world.timers.start(*instance, ALARM, time);
+            if instant {
+                goal = goal.min(Moment::before(time));
+            }
+            false
         });
     }
 }
