@@ -6,7 +6,7 @@ use clap::Args;
 use serde_json::json;
 
 use crate::cli::console::Console;
-use crate::cli::failure::Result;
+use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::input::{Input, Loaded, ProtocolChoice};
 use crate::cli::registry::Registry;
 use crate::explore::shrink;
@@ -27,7 +27,13 @@ impl Shrink {
         let chosen = self.protocol.engine(registry)?;
         let Loaded { name, scenario, engine } =
             Input::one(&self.file)?.load(registry, chosen.as_ref(), console)?;
-        let text = shrink(&engine, &scenario)?.to_string();
+        let small = shrink(&engine, &scenario)?;
+        // No `expect` line can say that the result shows a failure and no attack, so the status does.
+        if small.script().expectations.is_empty() {
+            console.note(engine.run(&small).map_err(Failure::input)?.summary());
+            console.raise(Status::Inconclusive);
+        }
+        let text = small.to_string();
         if self.out.is_some() || !console.json {
             console.write(self.out.as_deref(), |out| writeln!(out, "{}", text.trim_end()))?;
         }
