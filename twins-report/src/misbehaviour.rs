@@ -20,7 +20,7 @@ pub(crate) fn find(run: &Run) -> Vec<Misbehaviour> {
     let name = |block: BlockRef| &trace.block(block).name;
     // An actor is one life of an instance, named by the event that started it.
     let mut actors = vec![0; cast.instances().len()];
-    let mut firsts: HashMap<(NodeId, Round, Option<&str>), (usize, BlockRef)> = HashMap::new();
+    let mut firsts: HashMap<(NodeId, Round, Option<&str>, u64), (usize, BlockRef)> = HashMap::new();
     let mut locks: HashMap<NodeId, (usize, BlockRef)> = HashMap::new();
     // A lock does not bind if its holder casts the same vote.
     let votes = trace.events().iter().filter_map(|event| match event.kind {
@@ -32,6 +32,7 @@ pub(crate) fn find(run: &Run) -> Vec<Misbehaviour> {
         let holder = trace.events()[locker].instance;
         holder != voter && votes.contains(&(holder, round, block))
     };
+    let goes_back = goes_back(run);
     let (mut forgotten, mut found) = (HashSet::new(), Vec::new());
 
     for (index, event) in trace.events().iter().enumerate() {
@@ -57,7 +58,10 @@ pub(crate) fn find(run: &Run) -> Vec<Misbehaviour> {
             _ => continue,
         };
 
-        let (first_actor, first) = *firsts.entry((node, round, phase)).or_insert((actor, block));
+        // A protocol with rounds inside heights may go over a round again, at the next height.
+        let slot = if goes_back { trace.block(block).height } else { 0 };
+        let (first_actor, first) =
+            *firsts.entry((node, round, phase, slot)).or_insert((actor, block));
         let both = || format!("both {} and {} in round {round}", name(first), name(block));
         let text = if first_actor != actor && first != block {
             match phase {
@@ -88,4 +92,17 @@ pub(crate) fn find(run: &Run) -> Vec<Misbehaviour> {
         found.push(Misbehaviour { event: index, text });
     }
     found
+}
+
+/// Whether an instance ever returns to an earlier round without restarting.
+fn goes_back(run: &Run) -> bool {
+    let mut rounds = vec![0; run.scenario().cast().instances().len()];
+    let mut moves =
+        run.trace().events().iter().filter(|event| {
+            matches!(event.kind, EventKind::Started { .. } | EventKind::EnteredRound)
+        });
+    moves.any(|event| {
+        let before = std::mem::replace(&mut rounds[event.instance.index()], event.round);
+        event.kind == EventKind::EnteredRound && event.round < before
+    })
 }

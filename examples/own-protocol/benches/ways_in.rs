@@ -1,6 +1,7 @@
 //! What a sampled scenario costs through each way in: `cargo bench -p own-protocol`. It needs `python3`.
 //!
-//! Each figure is the best of three, on one thread, and the ratios compare figures of this one run.
+//! The ways take turns on one thread, so that a busy moment hits them alike. Each figure is the best
+//! of nine, and the ratios compare figures of this one run.
 
 use std::error::Error;
 use std::time::Instant;
@@ -11,29 +12,27 @@ use twins::Engine;
 use twins::explore::{Campaign, Selection, Space};
 use twins::process::Process;
 
-fn microseconds(engine: Engine, count: u64) -> Result<f64, Box<dyn Error>> {
-    let (campaign, mut best) = (Campaign::new(engine).threads(1), f64::INFINITY);
-    for _ in 0..3 {
-        let start = Instant::now();
-        let report =
-            campaign.explore(&Space::new(4, 1, 2, 7), Selection::Sample { count, seed: 0 })?;
-        best = best.min(start.elapsed().as_secs_f64());
-        assert_eq!(report.counts().inconclusive, 0, "a run that fails is no measure");
-    }
-    Ok(best * 1e6 / count as f64)
+fn microseconds(engine: &Engine, count: u64) -> Result<f64, Box<dyn Error>> {
+    let (campaign, start) = (Campaign::new(engine.clone()).threads(1), Instant::now());
+    let report = campaign.explore(&Space::new(4, 1, 2, 7), Selection::Sample { count, seed: 0 })?;
+    assert_eq!(report.counts().inconclusive, 0, "a run that fails is no measure");
+    Ok(start.elapsed().as_secs_f64() * 1e6 / count as f64)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let python = Process::new("python3 ../python/duet.py --fixed").engine()?;
     let ways = [
-        ("tokio", twins::tokio::engine::<DuetTask<true>>(), 3_000),
-        ("Python over stdio", python, 50),
+        ("the trait", Engine::of::<Duet<true>>(), 15_000),
+        ("tokio", twins::tokio::engine::<DuetTask<true>>(), 600),
+        ("Python over stdio", Process::new("python3 ../python/duet.py --fixed").engine()?, 8),
     ];
-    let native = microseconds(Engine::of::<Duet<true>>(), 30_000)?;
-    println!("the trait: {native:.0} µs");
-    for (name, engine, count) in ways {
-        let cost = microseconds(engine, count)?;
-        println!("{name}: {cost:.0} µs, {:.1} times the trait's", cost / native);
+    let mut best = [f64::INFINITY; 3];
+    for _ in 0..9 {
+        for ((_, engine, count), best) in ways.iter().zip(&mut best) {
+            *best = best.min(microseconds(engine, *count)?);
+        }
+    }
+    for ((name, ..), cost) in ways.iter().zip(best) {
+        println!("{name}: {cost:.0} µs, {:.1} times the trait's", cost / best[0]);
     }
     Ok(())
 }

@@ -20,6 +20,8 @@ pub(super) struct Sandbox {
     runtime: Option<Runtime>,
     signal: Arc<Signal>,
     born: Instant,
+    /// What the clock reads, counted from `born`.
+    reading: Duration,
 }
 
 impl Sandbox {
@@ -35,7 +37,7 @@ impl Sandbox {
             let _inside = runtime.enter();
             Instant::now()
         };
-        Ok(Self { runtime: Some(runtime), signal, born })
+        Ok(Self { runtime: Some(runtime), signal, born, reading: Duration::ZERO })
     }
 
     /// Calls `stimulus` inside the runtime, and runs the tasks until they rest. No time passes.
@@ -47,33 +49,38 @@ impl Sandbox {
     }
 
     /// Runs until the clock reads `goal`, or the replica acts. Returns the reading in that case.
-    pub(super) fn run_until(&self, goal: Duration) -> (Option<Duration>, Result<(), String>) {
-        let mut stopped = None;
-        let result = self.drive(async {
-            let result = self.pass_time(goal).await;
-            stopped = (result.is_err() || self.signal.has_news()).then(|| self.born.elapsed());
-            result
-        });
-        (stopped.or(result.is_err().then_some(goal)), result)
+    pub(super) fn run_until(&mut self, goal: Duration) -> (Option<Duration>, Result<(), String>) {
+        if self.reading < whole(goal) {
+            // Tokio skips ahead by whole grains, so it has to set out from a whole one.
+            if self.reading > whole(self.reading) {
+                self.move_clock(whole(self.reading) + GRAIN);
+            }
+            let (mut reading, mut has_news) = (goal, false);
+            let result = self.drive(async {
+                self.signal.news_or(time::sleep_until(self.born + whole(goal))).await?;
+                self.signal.rest().await?;
+                (reading, has_news) = (self.born.elapsed(), self.signal.has_news());
+                Ok(())
+            });
+            self.reading = reading;
+            if has_news || result.is_err() {
+                return (Some(reading), result);
+            }
+        }
+        // No timer is due within a grain.
+        self.move_clock(goal);
+        (None, Ok(()))
     }
 
-    async fn pass_time(&self, goal: Duration) -> Result<(), Spinning> {
-        let mut now = self.born.elapsed();
-        if now < whole(goal) {
-            // Tokio skips ahead by whole grains, so it has to set out from a whole one.
-            if now > whole(now) {
-                time::advance(whole(now) + GRAIN - now).await;
-            }
-            self.signal.news_or(time::sleep_until(self.born + whole(goal))).await?;
-            self.signal.rest().await?;
-            now = self.born.elapsed();
+    /// One poll moves the clock. Inside `block_on` it would also yield, which costs a turn of the
+    /// timer driver.
+    fn move_clock(&mut self, to: Duration) {
+        if let Some(runtime) = self.runtime.as_ref().filter(|_| self.reading < to) {
+            let _inside = runtime.enter();
+            let _ = pin!(time::advance(to - self.reading))
+                .poll(&mut task::Context::from_waker(Waker::noop()));
+            self.reading = to;
         }
-        if now < goal && !self.signal.has_news() {
-            // No timer is due within a grain, and one poll moves the clock.
-            let mut cx = task::Context::from_waker(Waker::noop());
-            let _ = pin!(time::advance(goal - now)).poll(&mut cx);
-        }
-        Ok(())
     }
 
     fn drive(&self, work: impl Future<Output = Result<(), Spinning>> + Send) -> Result<(), String> {
