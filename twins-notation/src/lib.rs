@@ -1,6 +1,7 @@
 //! The Twins scenario language: model, parser and printer.
 
 mod builder;
+mod decode;
 mod diagnostic;
 mod invalid;
 mod json;
@@ -15,6 +16,7 @@ mod text;
 mod validate;
 
 pub use builder::{Links, RoundBuilder, ScenarioBuilder};
+pub use decode::Decoder;
 pub use diagnostic::{Diagnostic, Diagnostics, Mention, did_you_mean};
 pub use invalid::{InvalidScenario, Mistake};
 pub use model::{

@@ -2,6 +2,7 @@
 
 #![cfg(test)]
 
+mod decoding;
 mod diagnostics;
 mod meaning;
 mod printing;
