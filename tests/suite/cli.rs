@@ -148,3 +148,16 @@ fn listings_cover_everything_built_in() {
         twins::protocols::attack("amnesia").unwrap().text()
     );
 }
+
+#[test]
+fn completions_know_the_commands_and_flags() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = Desk::with(&[]).twins(&format!("completions {shell}")).stdout;
+        assert!(
+            script.contains("twins")
+                && script.contains("explore")
+                && script.contains("quorum-only"),
+            "{shell}"
+        );
+    }
+}

@@ -8,6 +8,8 @@ mod campaigns;
 mod cli;
 #[cfg(feature = "cli")]
 mod cli_campaigns;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod cli_limits;
 #[cfg(feature = "cli")]
 mod cli_report;
 mod determinism;

@@ -1,6 +1,7 @@
 //! One module a subcommand.
 
 mod check;
+mod completions;
 mod explain;
 mod explore;
 mod fmt;
@@ -43,6 +44,8 @@ pub(super) enum Command {
     Shrink(shrink::Shrink),
     /// Join the results of a campaign's shards
     Merge(merge::Merge),
+    /// Print a completion script for a shell
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -60,6 +63,7 @@ impl Command {
             Self::Explore(explore) => explore.execute(registry, console),
             Self::Shrink(shrink) => shrink.execute(registry, console),
             Self::Merge(merge) => merge.execute(registry, console),
+            Self::Completions(completions) => completions.execute(console),
         }
     }
 }
