@@ -8,6 +8,7 @@ mod json;
 mod model;
 mod names;
 mod parse;
+pub mod peers;
 mod print;
 mod resolve;
 mod source;
