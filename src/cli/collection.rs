@@ -1,14 +1,16 @@
 //! Tells notation from JSON by content, and streams the scenarios of JSON.
 
-use std::io::{BufRead, BufReader, Read};
+use std::fs::File;
+use std::io::{BufRead, Cursor, Read};
 use std::path::Path;
 
-use super::failure::{Failure, Result};
+use super::failure::Result;
 use super::files;
-use crate::Scenario;
+use crate::notation::peers::{self, Imported};
+use crate::notation::{Decoder, limits};
 
-/// Scenarios as they are read. An error ends the stream.
-pub(super) type Stream = Box<dyn Iterator<Item = std::result::Result<Scenario, String>> + Send>;
+/// Scenarios as they are read. An error names the file.
+pub(super) type Stream = Box<dyn Iterator<Item = std::result::Result<Imported, String>> + Send>;
 
 pub(super) enum Content {
     Notation(String),
@@ -16,16 +18,74 @@ pub(super) enum Content {
 }
 
 pub(super) fn read(path: &Path, reader: impl Read + Send + 'static) -> Result<Content> {
-    let mut reader = BufReader::new(reader);
-    let start = reader.fill_buf().map_err(|cause| Failure::file("read", path, cause))?;
-    let mut marks = start.iter().filter(|byte| !byte.is_ascii_whitespace());
-    if (marks.next(), marks.next()) != (Some(&b'{'), Some(&b'"')) {
+    let mut reader = Decoder::new(reader);
+    let start = read_start(&mut reader);
+    let is_json = match marks(&String::from_utf8_lossy(&start)) {
+        [Some('['), _] | [Some('{'), Some('"' | '“' | '”' | '„' | '\'' | '/')] => true,
+        [Some('{') | None, _] => is_named_json(path),
+        _ => false,
+    };
+    let reader = Cursor::new(start).chain(reader);
+    if !is_json {
         return files::read_notation(path, reader).map(Content::Notation);
     }
     let name = path.display().to_string();
-    let scenarios = serde_json::Deserializer::from_reader(reader).into_iter().zip(1_u64..);
-    let placed = scenarios.map(move |(scenario, number)| {
-        scenario.map_err(|cause| format!("{name}, scenario {number}: {cause}"))
-    });
-    Ok(Content::Collection(Box::new(placed)))
+    let placed = move |error| format!("{name}, {error}");
+    Ok(Content::Collection(Box::new(peers::read(reader).map(move |read| read.map_err(&placed)))))
+}
+
+/// Whether a file in a folder is scenario JSON, be it broken, and not results or settings.
+pub(super) fn has_json_scenarios(path: &Path) -> bool {
+    let has_scenarios = |file| match peers::read(file).next() {
+        Some(Err(error)) => !error.is_other_json(),
+        first => first.is_some(),
+    };
+    is_named_json(path) && path.is_file() && File::open(path).map_or(true, has_scenarios)
+}
+
+fn is_named_json(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["json", "jsonl", "ndjson"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+/// Reads as far as the first two marks. A read that fails will fail again for whoever goes on.
+fn read_start(reader: &mut impl BufRead) -> Vec<u8> {
+    let (mut start, mut checked) = (Vec::new(), 0);
+    while let Ok(chunk @ [_, ..]) = reader.fill_buf() {
+        start.extend_from_slice(chunk);
+        let length = chunk.len();
+        reader.consume(length);
+        // Looking only when the length has doubled keeps this linear.
+        if start.len() >= 2 * checked {
+            checked = start.len();
+            if checked > limits::SOURCE_BYTES
+                || marks(&String::from_utf8_lossy(&start))[1].is_some()
+            {
+                break;
+            }
+        }
+    }
+    start
+}
+
+/// The first two visible characters outside comments.
+fn marks(mut text: &str) -> [Option<char>; 2] {
+    let is_blank = |c: char| {
+        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}')
+    };
+    [(); 2].map(|()| {
+        loop {
+            text = text.trim_start_matches(is_blank);
+            let after = match text.get(..2) {
+                Some("//") => text.split_once(['\n', '\r']),
+                Some("/*") => text[2..].split_once("*/"),
+                _ => break,
+            };
+            text = after.map_or("", |(_, after)| after);
+        }
+        let mut chars = text.chars();
+        let mark = chars.next();
+        text = chars.as_str();
+        mark
+    })
 }

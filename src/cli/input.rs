@@ -12,6 +12,7 @@ use super::console::Console;
 use super::failure::{Failure, Result};
 use super::files;
 use super::registry::{Registry, likely_fix};
+use crate::notation::peers::Imported;
 use crate::notation::{self, Diagnostics, Mention, Source, did_you_mean};
 use crate::process::Process;
 use crate::protocols::{self, Attack};
@@ -19,7 +20,7 @@ use crate::{Engine, Scenario};
 
 #[derive(Args)]
 pub(super) struct Files {
-    /// A .twins or JSON file, a folder of .twins files, the name of a built-in scenario, or - for standard input
+    /// A .twins or JSON file, a folder of them, the name of a built-in scenario, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -73,14 +74,38 @@ impl ProtocolChoice {
 }
 
 impl Files {
+    /// Every input, or the first failure to find one.
+    pub(super) fn expand(&self) -> Result<Vec<Input>> {
+        let inputs = self.files.iter().map(|argument| Input::expand(argument));
+        Ok(inputs.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
     /// Visits each input. A bad one is reported, and the rest go on.
     pub(super) fn for_each(
         &self,
         console: &mut Console,
+        visit: impl FnMut(&mut Console, &Input) -> Result,
+    ) -> Result {
+        self.visit(Input::expand, console, visit)
+    }
+
+    /// As [`Files::for_each`], but passes over the JSON in folders.
+    pub(super) fn for_each_notation(
+        &self,
+        console: &mut Console,
+        visit: impl FnMut(&mut Console, &Input) -> Result,
+    ) -> Result {
+        self.visit(|argument| Input::search(argument, ".twins files", is_notation), console, visit)
+    }
+
+    fn visit(
+        &self,
+        expand: impl Fn(&Path) -> Result<Vec<Input>>,
+        console: &mut Console,
         mut visit: impl FnMut(&mut Console, &Input) -> Result,
     ) -> Result {
         for argument in &self.files {
-            let result = Input::expand(argument).and_then(|inputs| {
+            let result = expand(argument).and_then(|inputs| {
                 inputs.iter().try_for_each(|input| {
                     let result = visit(console, input);
                     console.recover(result)
@@ -94,21 +119,24 @@ impl Files {
 
 impl Input {
     pub(super) fn expand(argument: &Path) -> Result<Vec<Self>> {
+        let wanted = |path: &Path| is_notation(path) || collection::has_json_scenarios(path);
+        Self::search(argument, ".twins files and no scenario JSON", wanted)
+    }
+
+    /// The `wanted` files of a folder, or else the one input that `argument` names.
+    fn search(argument: &Path, what: &str, wanted: fn(&Path) -> bool) -> Result<Vec<Self>> {
         if !argument.is_dir() {
             return Ok(vec![Self::one(argument)?]);
         }
         let mut inputs = Vec::new();
         for entry in WalkDir::new(argument).sort_by_file_name() {
             let path = entry.map_err(|cause| Failure::file("read", argument, cause))?.into_path();
-            if path.extension().is_some_and(|extension| extension == "twins") && !path.is_dir() {
+            if wanted(&path) {
                 inputs.push(Self::File(path));
             }
         }
         if inputs.is_empty() {
-            return Err(Failure::Input(format!(
-                "the folder {} has no .twins files",
-                argument.display()
-            )));
+            return Err(Failure::Input(format!("the folder {} has no {what}", argument.display())));
         }
         Ok(inputs)
     }
@@ -164,15 +192,30 @@ impl Input {
                 return visit(console, loaded);
             }
         };
-        for (scenario, number) in scenarios.zip(1_u64..) {
-            let (name, scenario) =
-                (format!("{}#{number}", self.name()), scenario.map_err(Failure::Input)?);
-            let engine = match (chosen, scenario.protocol()) {
+        let mut count = 0_u64;
+        for imported in scenarios {
+            count += 1;
+            let imported = match imported {
+                Ok(imported) => imported,
+                Err(message) => {
+                    console.recover(Err(Failure::Input(message)))?;
+                    continue;
+                }
+            };
+            let name = format!("{}#{count}", self.name());
+            let engine = match (chosen, imported.scenario.protocol()) {
                 (None, Some(own)) => registry.named(own)?,
                 _ => chosen.unwrap_or(registry.fallback()),
             };
+            let Imported { scenario, notes, .. } = imported.adapted_to(engine.spec().kinds);
+            for note in notes {
+                console.note(format_args!("{}: {note}", self.name()));
+            }
             engine.start(&scenario).map_err(|cause| Failure::Input(format!("{name}: {cause}")))?;
             visit(console, Loaded { name, scenario, engine: engine.clone() })?;
+        }
+        if count == 0 {
+            return Err(Failure::Input(format!("{} has no scenarios", self.name())));
         }
         Ok(())
     }
@@ -192,8 +235,12 @@ impl Input {
                 self.name()
             ))),
         })?;
-        only.ok_or_else(|| Failure::Input(format!("{} has no scenarios", self.name())))
+        only.ok_or_else(|| Failure::Input(format!("{} has no valid scenario", self.name())))
     }
+}
+
+fn is_notation(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "twins") && !path.is_dir()
 }
 
 /// Reports mistakes of syntax and of names together.

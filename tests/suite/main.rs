@@ -11,6 +11,8 @@ mod cli_campaigns;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod cli_limits;
 #[cfg(feature = "cli")]
+mod cli_peers;
+#[cfg(feature = "cli")]
 mod cli_report;
 mod determinism;
 mod diembft;

@@ -3,14 +3,14 @@
 use std::io;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::{Value, json};
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::Engine;
-use crate::cli::collection::{Content, Stream};
+use crate::cli::collection::Content;
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::files;
@@ -19,6 +19,7 @@ use crate::cli::registry::Registry;
 use crate::cli::space::{DIMENSIONS, SpaceFlags};
 use crate::explore::{Campaign, Counterexample, Progress, Report, Shard};
 use crate::notation::{self, Source};
+use crate::{Engine, Scenario};
 
 #[derive(Args)]
 pub(in crate::cli) struct Explore {
@@ -92,7 +93,9 @@ impl Explore {
             let inputs: Vec<_> = inputs.into_iter().flatten().collect();
             let fingerprint =
                 if self.out.is_some() { fingerprint(&inputs)? } else { String::new() };
-            campaign.run(&fingerprint, inputs.iter().flat_map(stream))?
+            let (kinds, console) = (engine.spec().kinds, Mutex::new(&mut *console));
+            campaign
+                .run(&fingerprint, inputs.iter().flat_map(|input| stream(input, kinds, &console)))?
         };
         // The bar goes with the campaign.
         drop(campaign);
@@ -100,9 +103,23 @@ impl Explore {
     }
 }
 
-fn stream(input: &Input) -> Stream {
+/// The scenarios of `input`, for a protocol with these message `kinds`.
+fn stream<'a>(
+    input: &'a Input,
+    kinds: &'a [&str],
+    console: &'a Mutex<&mut Console>,
+) -> Box<dyn Iterator<Item = std::result::Result<Scenario, String>> + Send + 'a> {
     let only = match input.content() {
-        Ok(Content::Collection(scenarios)) => return scenarios,
+        Ok(Content::Collection(scenarios)) => {
+            return Box::new(scenarios.map(move |imported| {
+                let imported = imported?.adapted_to(kinds);
+                for note in &imported.notes {
+                    let mut console = console.lock().unwrap_or_else(PoisonError::into_inner);
+                    console.note(format_args!("{}: {note}", input.name()));
+                }
+                Ok(imported.scenario)
+            }));
+        }
         Ok(Content::Notation(text)) => {
             notation::parse(&Source::new(input.name(), text)).map_err(Failure::from)
         }

@@ -32,7 +32,7 @@ impl Fmt {
             (_, true) => Spelling::Latex,
             _ => Spelling::Paper,
         };
-        self.files.for_each(console, |console, input| {
+        self.files.for_each_notation(console, |console, input| {
             let name = input.name();
             let Content::Notation(old) = input.content()? else {
                 return Err(Failure::Input(format!("{name} is JSON, and `fmt` takes notation")));

@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod convert;
 mod explain;
 mod explore;
 mod fmt;
@@ -30,6 +31,8 @@ pub(super) enum Command {
     Check(check::Check),
     /// Print scenarios in canonical notation, keeping comments
     Fmt(fmt::Fmt),
+    /// Translate scenarios between the notation, JSON and other tools' formats
+    Convert(convert::Convert),
     /// List the protocols
     Protocols,
     /// List the built-in scenarios, or print one
@@ -56,6 +59,7 @@ impl Command {
             Self::Report(report) => report.execute(registry, console),
             Self::Check(check) => check.execute(registry, console),
             Self::Fmt(fmt) => fmt.execute(console),
+            Self::Convert(convert) => convert.execute(console),
             Self::Protocols => list::protocols(registry, console),
             Self::Attacks(attacks) => attacks.execute(console),
             Self::Count(count) => count.execute(console),

@@ -14,7 +14,7 @@ pub(super) const OWN_ROUND: &str = "votes_in_own_round";
 /// The kind that the authors' simulator filters by the links of the next round.
 pub(super) const VOTE: &str = "vote";
 
-/// Instance `i` is the cast's `i`th: the nodes `N0`, `N1`, … and then their twins.
+/// Node `i` is `Ni`, and a twin follows its original, as in the scenarios that we generate.
 pub(super) fn header(header: &Object, notes: &mut Notes) -> Result<Cast> {
     notes.unknown_keys(header, &[SIZES[0], SIZES[1], "scenarios"]);
     let nodes = number(field(header, SIZES[0]), "`num_of_nodes`", 1..=INSTANCES)?;
@@ -23,8 +23,9 @@ pub(super) fn header(header: &Object, notes: &mut Notes) -> Result<Cast> {
         0
     });
     links::check_size(nodes, twins)?;
-    let copies = |count, primes| (0..count).map(move |node| (format!("N{node}"), primes));
-    Ok(Cast::new(copies(nodes, 0).chain(copies(twins, 1))))
+    let copies =
+        |node| (0..=u8::from(node < twins)).map(move |primes| (format!("N{node}"), primes));
+    Ok(Cast::new((0..nodes).flat_map(copies)))
 }
 
 pub(super) fn scenario(cast: Cast, entry: &Value, notes: &mut Notes) -> Result<Scenario> {
@@ -87,8 +88,12 @@ fn by_round<'a>(value: &'a Value, what: &str) -> Result<BTreeMap<Round, &'a Valu
 }
 
 fn instance(cast: &Cast, value: &Value) -> Result<InstanceId> {
-    let last = cast.instances().len() as u64 - 1;
-    number(value, "an instance", 0..=last).map(|index| InstanceId(index as u8))
+    let (nodes, all) = (cast.nodes().len() as u64, cast.instances().len() as u64);
+    let index = match number(value, "an instance", 0..=all - 1)? {
+        twin if twin >= nodes => 2 * (twin - nodes) + 1,
+        node => node + node.min(all - nodes),
+    };
+    Ok(InstanceId(index as u8))
 }
 
 fn instances(cast: &Cast, value: &Value, what: &str) -> Result<InstanceSet> {

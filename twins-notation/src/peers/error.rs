@@ -21,11 +21,27 @@ pub struct Error {
     pub scenario: Option<u64>,
     /// What is wrong, beginning with the round if it concerns one.
     pub cause: String,
+    other_json: bool,
 }
 
 impl Error {
     pub(super) fn new(at: Position, cause: impl Into<String>) -> Self {
-        Self { line: at.line, column: at.column, scenario: None, cause: cause.into() }
+        Self {
+            line: at.line,
+            column: at.column,
+            scenario: None,
+            cause: cause.into(),
+            other_json: false,
+        }
+    }
+
+    /// Whether the file holds something other than scenarios, as opposed to flawed ones.
+    pub fn is_other_json(&self) -> bool {
+        self.other_json
+    }
+
+    pub(super) fn of_other_json(self) -> Self {
+        Self { other_json: true, ..self }
     }
 
     pub(super) fn in_scenario(self, number: u64) -> Self {

@@ -72,7 +72,7 @@ pub(super) fn narration(object: &Object, key: &str) -> Result<Vec<String>> {
 }
 
 /// What a stream has to point out, each thing once.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Notes {
     given: BTreeSet<String>,
     due: Vec<String>,

@@ -19,10 +19,13 @@ mod monad;
 mod relab;
 mod scanner;
 mod stream;
+mod table;
+mod write;
 
 use std::io::Read;
 
 pub use error::Error;
+pub use write::{Format, WriteError, Writer};
 
 use crate::Scenario;
 
@@ -42,12 +45,12 @@ impl Imported {
     /// are missing: in monad-bft's files, `timeout` and `new_view` messages cross partitions.
     #[must_use]
     pub fn adapted_to(mut self, kinds: &[&str]) -> Self {
-        if self.timeouts_cross {
-            if let Some(scenario) = monad::let_timeouts_cross(&self.scenario, kinds) {
-                self.scenario = scenario;
-                self.notes.retain(|note| note != monad::TIMEOUTS_NOTE);
-                self.timeouts_cross = false;
-            }
+        if self.timeouts_cross
+            && let Some(scenario) = monad::let_timeouts_cross(&self.scenario, kinds)
+        {
+            self.scenario = scenario;
+            self.notes.retain(|note| note != monad::TIMEOUTS_NOTE);
+            self.timeouts_cross = false;
         }
         self
     }

@@ -80,15 +80,18 @@ impl<R: Read> Stream<R> {
         }
         let (at, number) = (self.scanner.at, self.count + 1);
         if !self.scanner.eat('{')? {
-            return self.scanner.expected("`{`, which begins a scenario or a collection");
+            let expected = "`{`, which begins a scenario or a collection";
+            return self.scanner.expected(expected).map_err(Error::of_other_json);
         }
         let (mut header, mut more) = (Map::new(), !self.scanner.eat('}')?);
         while more {
             let key = self.scanner.key(&header).map_err(|error| error.in_scenario(number))?;
             if key == "twins_campaign" {
-                return Err(Error::new(at, "these are a campaign's results, not scenarios"));
+                return Err(
+                    Error::new(at, "these are a campaign's results, not scenarios").of_other_json()
+                );
             }
-            if key == "scenarios" {
+            if key == "scenarios" && self.scanner.mark()? == Some('[') {
                 header.insert(key, Value::Null);
                 return self.begin(Collection { header, ..Collection::default() });
             }
@@ -101,16 +104,16 @@ impl<R: Read> Stream<R> {
         } else if header.contains_key("partition") || header.contains_key("default_partition") {
             let scenario = monad::scenario(&header, &mut self.notes);
             self.emit(at, scenario, true);
+        } else if header.contains_key("scenarios") {
+            return Err(Error::new(at, "`scenarios` must be an array"));
         } else {
-            return Err(Error::new(at, UNKNOWN_FORMAT));
+            return Err(Error::new(at, UNKNOWN_FORMAT).of_other_json());
         }
         Ok(())
     }
 
     fn begin(&mut self, mut collection: Collection) -> Result<(), Error> {
-        if !self.scanner.eat('[')? {
-            return self.scanner.expected("an array of scenarios");
-        }
+        self.scanner.eat('[')?;
         if self.scanner.eat(']')? {
             return self.trailer(&mut collection.header);
         }

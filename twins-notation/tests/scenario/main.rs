@@ -2,4 +2,5 @@
 
 mod builder;
 mod json;
+mod peers;
 mod validation;

@@ -1,0 +1,222 @@
+//! `twins convert`.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+
+use crate::Scenario;
+use crate::cli::collection::Content;
+use crate::cli::console::Console;
+use crate::cli::failure::{Failure, Result};
+use crate::cli::input::{Files, Input};
+use crate::notation::peers::{Format, WriteError, Writer};
+use crate::notation::{self, Source, Spelling};
+
+#[derive(Args)]
+pub(in crate::cli) struct Convert {
+    #[command(flatten)]
+    files: Files,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    to: Target,
+    /// Write to this file in place of standard output; for several scenarios in notation, a folder
+    #[arg(short, long, value_name = "OUT")]
+    out: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Target {
+    /// The notation
+    #[value(alias = "notation")]
+    Twins,
+    /// Our scenario JSON, one on a line
+    #[value(alias = "jsonl")]
+    Json,
+    /// The JSON of the paper's authors
+    #[value(aliases = ["asonnino", "twins-simulator", "twins-generator", "simulator"])]
+    Authors,
+    /// relab/hotstuff's JSON after v0.5
+    #[value(aliases = ["relab-new", "hotstuff"])]
+    Relab,
+    /// relab/hotstuff's JSON through v0.5
+    #[value(aliases = ["relab-v0.5", "relab-v0.4"])]
+    RelabOld,
+}
+
+/// A scenario on its way from one format to another.
+struct Item {
+    name: String,
+    scenario: Scenario,
+    /// Its canonical text, comments included, if it came as notation.
+    text: Option<String>,
+    notes: Vec<String>,
+}
+
+impl Item {
+    fn notation(&self) -> String {
+        let text = self.text.clone().unwrap_or_else(|| self.scenario.to_string());
+        format!("{}\n", text.trim_end())
+    }
+}
+
+/// Why writing stopped.
+enum Stop {
+    Input(Failure),
+    Output(io::Error),
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self::Input(failure)
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(cause: io::Error) -> Self {
+        Self::Output(cause)
+    }
+}
+
+type Written = std::result::Result<(), Stop>;
+
+impl Convert {
+    pub(super) fn execute(self, console: &mut Console) -> Result {
+        let inputs = self.files.expand()?;
+        let (mut read_notes, mut write_notes) = (Vec::new(), Vec::new());
+        let mut items = inputs.iter().flat_map(items).inspect(|item| {
+            read_notes.extend(item.iter().flat_map(|item| item.notes.clone()));
+        });
+        let first = items.next().ok_or_else(|| Failure::input("there are no scenarios"))??;
+        let second = items.next().transpose()?;
+        let several = second.is_some();
+        let items = [first].into_iter().chain(second).map(Ok).chain(items);
+        let result = match (self.to, self.out.as_deref()) {
+            (Target::Twins, Some(out)) if several || is_folder(out) => to_folder(items, out),
+            (target, out) => write_or_keep(console, out, |out| match target {
+                Target::Twins => to_notation(items, several, out),
+                Target::Json => to_json(items, out),
+                Target::Authors => to_peer(items, Format::Authors, out, &mut write_notes),
+                Target::Relab => to_peer(items, Format::Relab, out, &mut write_notes),
+                Target::RelabOld => to_peer(items, Format::RelabOld, out, &mut write_notes),
+            }),
+        };
+        read_notes.into_iter().chain(write_notes).for_each(|note| console.note(note));
+        result
+    }
+}
+
+fn items(input: &Input) -> Box<dyn Iterator<Item = Result<Item>>> {
+    let name = input.name();
+    let only = match input.content() {
+        Ok(Content::Collection(stream)) => {
+            return Box::new(stream.zip(1_u64..).map(move |(imported, number)| {
+                let imported = imported.map_err(Failure::Input)?;
+                let notes = imported.notes.iter().map(|note| format!("{name}: {note}")).collect();
+                let name = format!("{name}#{number}");
+                Ok(Item { name, scenario: imported.scenario, text: None, notes })
+            }));
+        }
+        Ok(Content::Notation(text)) => parse(name, text),
+        Err(failure) => Err(failure),
+    };
+    Box::new(std::iter::once(only))
+}
+
+fn parse(name: String, text: String) -> Result<Item> {
+    let source = Source::new(&name, text);
+    let scenario = notation::parse(&source)?.scenario;
+    let text = Some(notation::format(&source, Spelling::Paper)?);
+    Ok(Item { name, scenario, text, notes: Vec::new() })
+}
+
+/// As [`Console::write`], where bad input also leaves an existing file as it was.
+fn write_or_keep(
+    console: &mut Console,
+    path: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> Written,
+) -> Result {
+    let mut bad_input = None;
+    let result = console.write(path, |out| {
+        write(out).map_err(|stop| match stop {
+            Stop::Output(cause) => cause,
+            Stop::Input(failure) => {
+                bad_input = Some(failure);
+                io::ErrorKind::InvalidInput.into()
+            }
+        })
+    });
+    bad_input.map_or(result, Err)
+}
+
+fn to_notation(
+    items: impl Iterator<Item = Result<Item>>,
+    several: bool,
+    out: &mut dyn Write,
+) -> Written {
+    for (index, item) in items.enumerate() {
+        let item = item?;
+        if several {
+            let gap = if index == 0 { "" } else { "\n" };
+            writeln!(out, "{gap}// ==== {} ====", item.name.replace(char::is_control, " "))?;
+        }
+        out.write_all(item.notation().as_bytes())?;
+    }
+    Ok(())
+}
+
+fn to_json(items: impl Iterator<Item = Result<Item>>, out: &mut dyn Write) -> Written {
+    for item in items {
+        serde_json::to_writer(&mut *out, &item?.scenario).map_err(io::Error::from)?;
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn to_peer(
+    items: impl Iterator<Item = Result<Item>>,
+    format: Format,
+    out: &mut dyn Write,
+    notes: &mut Vec<String>,
+) -> Written {
+    let mut writer = Writer::new(out, format);
+    for item in items {
+        let Item { name, scenario, .. } = item?;
+        match writer.write(&scenario) {
+            Ok(new) => notes.extend(new.iter().map(|note| format!("{name}: {note}"))),
+            Err(WriteError::Io(cause)) => return Err(cause.into()),
+            Err(refusal) => return Err(Failure::Input(format!("{name}: {refusal}")).into()),
+        }
+    }
+    writer.finish()?;
+    Ok(())
+}
+
+fn is_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
+/// Writes every file aside before any takes its place, so that a failure changes none.
+fn to_folder(items: impl Iterator<Item = Result<Item>>, folder: &Path) -> Result {
+    let failed = |cause: io::Error| Failure::file("write", folder, cause);
+    if !folder.is_dir() && (folder.exists() || folder.extension() == Some("twins".as_ref())) {
+        let cause = "a file of notation holds one scenario, and there are several; name a folder";
+        return Err(Failure::file("write", folder, cause));
+    }
+    fs::create_dir_all(folder).map_err(failed)?;
+    let aside = tempfile::Builder::new().prefix(".twins").tempdir_in(folder).map_err(failed)?;
+    let mut count = 0;
+    let name = |number: u64| format!("{number:06}.twins");
+    for item in items {
+        count += 1;
+        fs::write(aside.path().join(name(count)), item?.notation()).map_err(failed)?;
+    }
+    if let Some(taken) = (1..=count).map(|n| folder.join(name(n))).find(|path| path.exists()) {
+        return Err(Failure::file("write", &taken, "it exists; name an empty folder"));
+    }
+    (1..=count)
+        .map(name)
+        .try_for_each(|name| fs::rename(aside.path().join(&name), folder.join(&name)))
+        .map_err(failed)
+}

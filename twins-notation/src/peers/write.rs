@@ -1,0 +1,241 @@
+//! Writes collections in the formats of the paper's authors and of relab/hotstuff.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+use super::fields::Notes;
+use super::table::{self, Row, Table};
+use super::{authors, relab};
+use crate::{InstanceId, InstanceSet, Scenario};
+
+/// A format that a [`Writer`] writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// That of the paper's authors: asonnino/twins-simulator and twins-generator.
+    Authors,
+    /// relab/hotstuff's after v0.5, whose members are objects.
+    Relab,
+    /// relab/hotstuff's through v0.5, whose members are network IDs.
+    RelabOld,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Authors => "the authors' format",
+            Self::Relab | Self::RelabOld => "relab/hotstuff's format",
+        })
+    }
+}
+
+/// Why a scenario was not written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum WriteError {
+    /// The format has no way to say something. Nothing was written, and the writer can go on.
+    #[error("{format} cannot express {what}")]
+    Inexpressible {
+        /// The format.
+        format: Format,
+        /// What the scenario uses.
+        what: String,
+    },
+    /// The output failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// Streams scenarios into one collection, which is whole once [`Writer::finish`] has returned.
+///
+/// ```
+/// use twins_notation::peers::{Format, Writer};
+///
+/// let mut writer = Writer::new(Vec::new(), Format::RelabOld);
+/// writer.write(&"nodes (A, A', B, C, D)\nround 1: {_A_, B, C} {_A'_, D}".parse()?)?;
+/// let file = String::from_utf8(writer.finish()?)?;
+/// assert!(file.contains(r#"[{"leader":1,"partitions":[[1,3,4],[2,5]]}]"#));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Writer<W> {
+    out: W,
+    format: Format,
+    /// The numbers of nodes and twins, once the header has them.
+    size: Option<(usize, usize)>,
+    most_rounds: usize,
+    most_partitions: usize,
+    notes: Notes,
+}
+
+/// relab/hotstuff stops a scenario after its `ticks`. This leaves room for every view to time out.
+const TICKS_A_VIEW: usize = 25;
+
+impl<W: Write> Writer<W> {
+    /// A writer that has written nothing yet. Give it a buffered `out`.
+    pub fn new(out: W, format: Format) -> Self {
+        let notes = Notes::default();
+        Self { out, format, size: None, most_rounds: 0, most_partitions: 0, notes }
+    }
+
+    /// Appends a scenario, and returns notes on what was left out, each once in a collection.
+    ///
+    /// # Errors
+    ///
+    /// Refuses by name what the format cannot express.
+    pub fn write(&mut self, scenario: &Scenario) -> Result<Vec<String>, WriteError> {
+        let format = self.format;
+        let refuse = |what| WriteError::Inexpressible { format, what };
+        let table = Table::new(scenario).map_err(refuse)?;
+        let (nodes, twins) = (table.nodes, table.twins);
+        if let Some((all, twinned)) = self.size.filter(|&size| size != (nodes, twins)) {
+            let sizes = format!("{all}+{twinned} nodes and twins, then {nodes}+{twins}");
+            return Err(refuse(format!("scenarios of different sizes in one file ({sizes})")));
+        }
+        let (entry, keys) = match format {
+            Format::Authors => (self.authors(&table), authors::SIZES),
+            Format::Relab | Format::RelabOld => (self.relab(&table), relab::SIZES),
+        };
+        let entry = entry.map_err(refuse)?;
+        match self.size.replace((nodes, twins)) {
+            Some(_) => writeln!(self.out, ",")?,
+            None => {
+                let [nodes_key, twins_key] = keys;
+                writeln!(
+                    self.out,
+                    r#"{{"{nodes_key}":{nodes},"{twins_key}":{twins},"scenarios":["#
+                )?;
+            }
+        }
+        serde_json::to_writer(&mut self.out, &entry).map_err(io::Error::from)?;
+        self.note_losses(scenario, &table);
+        Ok(self.notes.take())
+    }
+
+    /// Closes the collection, and flushes.
+    ///
+    /// # Errors
+    ///
+    /// Those of the output.
+    pub fn finish(mut self) -> io::Result<W> {
+        let (out, views, partitions) = (&mut self.out, self.most_rounds, self.most_partitions);
+        write!(out, "{}]", if self.size.is_some() { "\n" } else { r#"{"scenarios":["# })?;
+        if self.format == Format::RelabOld {
+            write!(out, r#","rounds":{views}"#)?;
+        }
+        if self.format != Format::Authors {
+            let ticks = TICKS_A_VIEW * views.max(4);
+            write!(out, r#","views":{views},"partitions":{partitions},"ticks":{ticks}"#)?;
+            write!(out, r#","shuffle":false,"seed":0"#)?;
+        }
+        writeln!(out, "}}")?;
+        out.flush()?;
+        Ok(self.out)
+    }
+
+    fn note_losses(&mut self, scenario: &Scenario, table: &Table<'_>) {
+        let script = scenario.script();
+        let narrated_rounds = script.stages.iter().any(|stage| !stage.narration.is_empty());
+        let narrated =
+            !script.narration.is_empty() || narrated_rounds && self.format == Format::Authors;
+        let losses = [
+            (script.protocol.is_some(), "the `protocol` line"),
+            (!script.expectations.is_empty(), "`expect` lines"),
+            (narrated, "this narration"),
+        ];
+        for (_, what) in losses.iter().filter(|(lost, _)| *lost) {
+            self.notes.add(&format!("{} has no place for {what}", self.format));
+        }
+        if !table.order.is_sorted() {
+            self.notes.add(
+                "twins are moved to the front, each after its original, \
+                 which can change the order of simultaneous messages",
+            );
+        }
+    }
+
+    fn authors(&mut self, table: &Table<'_>) -> Result<Value, String> {
+        let next = table.rows.iter().skip(1).chain(table.rows.last());
+        let shifted = table.rows.iter().zip(next).all(|(row, next)| row.votes == next.reach);
+        if let (false, Some(row)) = (shifted, table.rows.iter().find(|row| row.votes != row.reach))
+        {
+            return Err(format!("links for `vote` messages only (round {})", row.round));
+        }
+        let number = |id| match table.identity(id) {
+            (node, 2) => table.nodes + node,
+            (node, _) => node,
+        };
+        let numbers = |set: InstanceSet| {
+            let mut numbers = Vec::from_iter(set.iter().map(number));
+            numbers.sort_unstable();
+            json!(numbers)
+        };
+        let all = InstanceSet::below(table.order.len());
+        let [mut leaders, mut partitions, mut firewall] = [(); 3].map(|()| Map::new());
+        for row in &table.rows {
+            let leads =
+                |&id: &InstanceId| row.leaders.contains((table.identity(id).0 as u8).into());
+            let open = table::both_ways(&row.reach);
+            let walls = all.iter().map(|id| (id, open[id.index()] - row.reach[id.index()]));
+            let walls: Map<_, _> = walls
+                .filter(|(_, blocked)| !blocked.is_empty())
+                .map(|(sender, blocked)| (number(sender).to_string(), numbers(blocked)))
+                .collect();
+            let round = || row.round.to_string();
+            leaders.insert(round(), numbers(all.iter().filter(leads).collect()));
+            partitions.insert(round(), table::partitions(&open).into_iter().map(numbers).collect());
+            firewall.extend((!walls.is_empty()).then(|| (round(), walls.into())));
+        }
+        let mut entry = json!({"round_leaders": leaders, "round_partitions": partitions});
+        if !firewall.is_empty() {
+            entry["firewall"] = firewall.into();
+        }
+        if !shifted {
+            entry[authors::OWN_ROUND] = true.into();
+            self.notes.add(
+                "the authors' simulator filters a vote by the next round's links, so its runs may \
+                 differ from ours on the scenarios marked `votes_in_own_round`",
+            );
+        }
+        Ok(entry)
+    }
+
+    fn relab(&mut self, table: &Table<'_>) -> Result<Value, String> {
+        if let Some(first) = table.rows.first().filter(|row| row.round != 1) {
+            return Err(format!("a first round other than 1 (round {})", first.round));
+        }
+        let member = |id: InstanceId| match (self.format, table.identity(id)) {
+            (Format::RelabOld, _) => json!(id.index() + 1),
+            (_, (node, twin)) => json!({"ReplicaID": node + 1, "TwinID": twin}),
+        };
+        let mut most_partitions = self.most_partitions;
+        let view = |row: &Row<'_>| {
+            let refuse = |what| Err(format!("{what} (round {})", row.round));
+            let leader = match row.leaders.first() {
+                None => return refuse("a round without a leader"),
+                Some(_) if row.leaders.len() > 1 => return refuse("several leaders in a round"),
+                Some(leader) => leader.index() + 1,
+            };
+            if row.votes != row.reach {
+                return refuse("links for `vote` messages only");
+            }
+            if row.reach != table::both_ways(&row.reach) {
+                return refuse("one-way links");
+            }
+            let partitions = table::partitions(&row.reach);
+            most_partitions = most_partitions.max(partitions.len());
+            let partitions = partitions.iter().map(|set| Value::from_iter(set.iter().map(member)));
+            let mut view = json!({"leader": leader, "partitions": Value::from_iter(partitions)});
+            if !row.narration.is_empty() {
+                view["comment"] = row.narration.join("\n").into();
+            }
+            Ok(view)
+        };
+        let views = table.rows.iter().map(view).collect::<Result<_, _>>()?;
+        self.most_partitions = most_partitions;
+        self.most_rounds = self.most_rounds.max(table.rows.len());
+        Ok(views)
+    }
+}
