@@ -68,7 +68,7 @@ fn read_start(reader: &mut impl BufRead) -> Vec<u8> {
     start
 }
 
-/// The first two visible characters outside comments.
+/// The first two visible characters outside comments and Markdown's fence lines.
 fn marks(mut text: &str) -> [Option<char>; 2] {
     let is_blank = |c: char| {
         c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}')
@@ -77,7 +77,7 @@ fn marks(mut text: &str) -> [Option<char>; 2] {
         loop {
             text = text.trim_start_matches(is_blank);
             let after = match text.get(..2) {
-                Some("//") => text.split_once(['\n', '\r']),
+                Some("//" | "``") => text.split_once(['\n', '\r']),
                 Some("/*") => text[2..].split_once("*/"),
                 _ => break,
             };

@@ -1,6 +1,7 @@
 //! Reads monad-bft's files, each of which is one scenario with named nodes and no leaders.
 
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 use super::fields::{self, Notes, Object, Result, array, field, optional_number, quoted, string};
 use super::links;
@@ -34,9 +35,9 @@ pub(super) fn scenario(file: &Object, notes: &mut Notes) -> Result<Scenario> {
     let (cast, listed) = cast(file, notes)?;
     let shapes = |value: &Value| -> Result<Vec<Shape>> {
         let partitions = links::partitions(value, &cast, |member| {
-            let name = string(member, "a member")?;
-            let index = listed.iter().position(|&known| known == name);
-            let unknown = || format!("{} is in neither `nodes` nor `twins`", quoted(name));
+            let name = name_of(member)?;
+            let index = listed.iter().position(|known| *known == name);
+            let unknown = || format!("{} is in neither `nodes` nor `twins`", quoted(&name));
             index.map(|index| InstanceId(index as u8)).ok_or_else(unknown)
         })?;
         Ok(partitions.into_iter().map(Shape::Partition).collect())
@@ -66,11 +67,16 @@ pub(super) fn scenario(file: &Object, notes: &mut Notes) -> Result<Scenario> {
     links::scenario(cast, fields::narration(file, "description")?, stages)
 }
 
+/// With accents composed, however the file spells them.
+fn name_of(value: &Value) -> Result<String> {
+    Ok(string(value, "a name")?.trim().nfc().collect())
+}
+
 /// The cast, and the file's name for each of its instances.
-fn cast<'a>(file: &'a Object, notes: &mut Notes) -> Result<(Cast, Vec<&'a str>)> {
-    let strings = |key: &str| -> Result<Vec<&'a str>> {
+fn cast(file: &Object, notes: &mut Notes) -> Result<(Cast, Vec<String>)> {
+    let strings = |key: &str| -> Result<Vec<String>> {
         let items = array(field(file, key), &format!("`{key}`"))?;
-        items.iter().map(|name| string(name, "a name")).collect()
+        items.iter().map(name_of).collect()
     };
     let (nodes, twins) = (strings("nodes")?, strings("twins")?);
     let listed = [&nodes[..], &twins].concat();
@@ -81,18 +87,18 @@ fn cast<'a>(file: &'a Object, notes: &mut Notes) -> Result<(Cast, Vec<&'a str>)>
         return Err(format!("there are more than {} nodes and twins", limits::INSTANCES));
     }
     if let Some(index) = (0..listed.len()).find(|&index| listed[..index].contains(&listed[index])) {
-        return Err(format!("{} is listed twice", quoted(listed[index])));
+        return Err(format!("{} is listed twice", quoted(&listed[index])));
     }
     let usable =
         nodes.iter().all(|name| name.len() <= 100 && names::node_name_flaw(name).is_none());
     if !usable {
         notes.add("not every name in `nodes` can name a node here, so they are N1, N2, … in order");
     }
-    let name = |node: usize| if usable { nodes[node].to_owned() } else { format!("N{}", node + 1) };
+    let name = |node: usize| if usable { nodes[node].clone() } else { format!("N{}", node + 1) };
     let mut instances: Vec<(String, u8)> = (0..nodes.len()).map(|node| (name(node), 0)).collect();
-    for twin in twins {
+    for twin in &twins {
         let is_original = |&node: &usize| {
-            twin.strip_prefix(nodes[node]).is_some_and(|rest| rest.starts_with('_'))
+            twin.strip_prefix(&nodes[node]).is_some_and(|rest| rest.starts_with('_'))
         };
         let node = (0..nodes.len()).filter(is_original).max_by_key(|&node| nodes[node].len());
         let node = node.map(name).ok_or_else(|| {

@@ -1,5 +1,5 @@
 //! Reads JSON a value at a time, within limits, and as people save it: with comments, trailing
-//! commas, any Unicode space, and the curly quotes of a word processor.
+//! commas, Markdown fences, any Unicode space, and the curly quotes of a word processor.
 
 use std::io::{BufRead, ErrorKind, Read};
 
@@ -46,6 +46,7 @@ impl<R: Read> Scanner<R> {
             match self.peek()? {
                 Some(c) if is_space(c) => self.advance(c),
                 Some('/') => self.comment()?,
+                Some('`') if self.at.column == 1 => self.skip_line()?,
                 next => return Ok(next),
             }
         }
@@ -165,12 +166,7 @@ impl<R: Read> Scanner<R> {
         let at = self.at;
         self.advance('/');
         match self.peek()? {
-            Some('/') => {
-                while let Some(c) = self.peek()?.filter(|c| !matches!(c, '\n' | '\r')) {
-                    self.advance(c);
-                }
-                Ok(())
-            }
+            Some('/') => self.skip_line(),
             Some('*') => {
                 self.advance('*');
                 let mut previous = ' ';
@@ -184,6 +180,13 @@ impl<R: Read> Scanner<R> {
             }
             _ => Err(Error::new(at, "a lone `/` begins no comment")),
         }
+    }
+
+    fn skip_line(&mut self) -> Result<()> {
+        while let Some(c) = self.peek()?.filter(|c| !matches!(c, '\n' | '\r')) {
+            self.advance(c);
+        }
+        Ok(())
     }
 
     fn keep(&mut self, c: char, text: &mut String) -> Result<()> {

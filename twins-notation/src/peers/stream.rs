@@ -4,12 +4,14 @@ use std::collections::VecDeque;
 use std::io::Read;
 use std::mem;
 
+use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::error::{Error, Position};
 use super::fields::{Notes, Object};
 use super::scanner::{self, Load, Scanner};
 use super::{Imported, authors, monad, relab};
+use crate::Scenario;
 
 const UNKNOWN_FORMAT: &str = "this JSON is in no known format: it has none of the keys \
     `twins_scenario` (ours), `scenarios` (the authors', relab/hotstuff's) and `partition` (monad-bft's)";
@@ -99,8 +101,7 @@ impl<R: Read> Stream<R> {
             more = self.scanner.more('}').map_err(|error| error.in_scenario(number))?;
         }
         if header.contains_key("twins_scenario") {
-            let scenario = serde_json::from_value(Value::Object(header));
-            self.emit(at, scenario.map_err(|cause| cause.to_string()), false);
+            self.emit(at, own_scenario(&Value::Object(header)), false);
         } else if header.contains_key("partition") || header.contains_key("default_partition") {
             let scenario = monad::scenario(&header, &mut self.notes);
             self.emit(at, scenario, true);
@@ -174,11 +175,18 @@ impl<R: Read> Stream<R> {
         Ok(())
     }
 
-    fn emit(&mut self, at: Position, read: Result<crate::Scenario, String>, timeouts_cross: bool) {
+    fn emit(&mut self, at: Position, read: Result<Scenario, String>, timeouts_cross: bool) {
         self.count += 1;
         self.ready.push_back(match read {
             Ok(scenario) => Ok(Imported { scenario, notes: self.notes.take(), timeouts_cross }),
             Err(cause) => Err(Error::new(at, cause).in_scenario(self.count)),
         });
     }
+}
+
+/// Tracking the path takes time, so only a second, failing read does it.
+fn own_scenario(document: &Value) -> Result<Scenario, String> {
+    Scenario::deserialize(document)
+        .or_else(|_| serde_path_to_error::deserialize(document))
+        .map_err(|error| error.to_string())
 }

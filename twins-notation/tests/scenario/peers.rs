@@ -1,5 +1,7 @@
 //! Other tools' files: what they mean, what is refused, and that writing loses nothing.
 
+#![allow(clippy::unwrap_used, reason = "the helpers of tests may unwrap as tests do")]
+
 use std::io::{self, Read};
 
 use proptest::prelude::*;
@@ -112,10 +114,12 @@ fn json_as_people_save_it_reads_the_same() {
         AUTHORS.replace(' ', "\u{a0}"),
         AUTHORS.replace(']', ",]").replace('}', ",}"),
         AUTHORS.replace(": 3,", ": 3.0,").replace(": 1,", ": \"1\","),
+        format!("```json\n{AUTHORS}\n```\n"),
         AUTHORS.chars().map(curl).collect(),
     ] {
         assert_eq!(one(&variant), one(AUTHORS), "{variant}");
     }
+    assert_eq!(one(&MONAD.replace("Flo", "Zoe\u{308}")), one(&MONAD.replace("Flo", "Zoë")));
 }
 
 #[test]
@@ -149,6 +153,7 @@ fn errors_name_the_cause() {
         (AUTHORS[..90].to_owned(), "cut short"),
         (MONAD.replace("[\"Eve\"]", "[\"Gus\"]"), "round 1: `Gus` is in neither"),
         (format!("{{\"a\": {}", "[".repeat(100_000)), "nested more than 32 deep"),
+        (r#"{"twins_scenario": 1, "rounds": [{"first": "x"}]}"#.to_owned(), "rounds[0].first: "),
         ("{\"name\": 1}".to_owned(), "no known format"),
     ] {
         assert!(error(&file).contains(cause), "{}", error(&file));
