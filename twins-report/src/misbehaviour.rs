@@ -14,13 +14,16 @@ pub(crate) struct Misbehaviour {
     pub(crate) text: String,
 }
 
+/// When an identity may act once: a round, the phase of a vote or none for a proposal, and a height.
+type Occasion<'a> = (NodeId, Round, Option<&'a str>, u64);
+
 /// Every equivocation, double vote and forgotten lock of an identity that has a twin or has restarted.
 pub(crate) fn find(run: &Run) -> Vec<Misbehaviour> {
     let (trace, cast) = (run.trace(), run.scenario().cast());
     let name = |block: BlockRef| &trace.block(block).name;
     // An actor is one life of an instance, named by the event that started it.
     let mut actors = vec![0; cast.instances().len()];
-    let mut firsts: HashMap<(NodeId, Round, Option<&str>, u64), (usize, BlockRef)> = HashMap::new();
+    let mut firsts: HashMap<Occasion<'_>, (usize, BlockRef)> = HashMap::new();
     let mut locks: HashMap<NodeId, (usize, BlockRef)> = HashMap::new();
     // A lock does not bind if its holder casts the same vote.
     let votes = trace.events().iter().filter_map(|event| match event.kind {
