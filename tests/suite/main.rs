@@ -14,6 +14,8 @@ mod cli_limits;
 mod cli_peers;
 #[cfg(feature = "cli")]
 mod cli_report;
+#[cfg(feature = "cli")]
+mod cli_saved;
 mod determinism;
 mod diembft;
 mod executor;

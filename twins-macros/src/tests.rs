@@ -31,6 +31,18 @@ fn the_file_is_a_dependency_whether_or_not_it_is_valid() {
 }
 
 #[test]
+fn utf16_expands_as_utf8_does() {
+    let text = "nodes (A, A′)\r\nround 1: {A̲} {A′}\r\n";
+    let utf16: Vec<u8> =
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let [plain, wide] = [expansion_of(text), expansion_of(utf16)];
+    assert!(!wide.contains("compile_error"), "{wide}");
+    let after_path = |expansion: &str| expansion.split_once("attack.twins").unwrap().1.to_owned();
+    assert_eq!(after_path(&wide), after_path(&plain));
+    assert!(wide.contains("include_bytes"), "{wide}");
+}
+
+#[test]
 fn a_missing_file_is_reported_with_the_full_path() {
     let error = expansion("missing.twins");
     assert!(error.starts_with("cannot read `missing.twins`"), "{error}");
@@ -40,6 +52,6 @@ fn a_missing_file_is_reported_with_the_full_path() {
 #[test]
 fn what_cannot_be_notation_is_refused() {
     assert_eq!(expansion("src"), "cannot read `src`: it is not a file");
-    assert!(expansion_of([0xff]).contains("UTF-8"));
+    assert!(expansion_of(b"nodes A\n// caf\xe9\n").contains("line 2 is not UTF-8"));
     assert!(expansion_of(" ".repeat(limits::SOURCE_BYTES + 1)).ends_with("the limit of 4 MiB"));
 }

@@ -1,12 +1,14 @@
 //! Finds the notation, in the literal or in a file, and where its lines are.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::LitStr;
-use twins_notation::{Source, limits};
+use twins_notation::{Decoder, Source, limits};
 
 use crate::arguments::Arguments;
 
@@ -42,10 +44,15 @@ fn read(path: &Path) -> Result<String, String> {
     if !metadata.is_file() {
         return Err("it is not a file".to_owned());
     }
-    if metadata.len() > limits::SOURCE_BYTES as u64 {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .map(|file| Decoder::new(file).take(limits::SOURCE_BYTES as u64 + 1))
+        .and_then(|mut decoder| decoder.read_to_end(&mut bytes))
+        .map_err(|error| error.to_string())?;
+    if bytes.len() > limits::SOURCE_BYTES {
         return Err(format!("it is past the limit of {} MiB", limits::SOURCE_BYTES >> 20));
     }
-    fs::read_to_string(path).map_err(|error| error.to_string())
+    String::from_utf8(bytes).map_err(|error| error.to_string())
 }
 
 fn literal_source(literal: &LitStr) -> Source {

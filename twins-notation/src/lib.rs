@@ -9,6 +9,7 @@ mod model;
 mod names;
 mod parse;
 pub mod peers;
+mod plain;
 mod print;
 mod resolve;
 mod source;

@@ -1,5 +1,9 @@
 //! Which words may name a node, a protocol or a message kind.
 
+use unicode_normalization::char::is_combining_mark;
+
+use crate::plain::is_plain;
+
 /// The words of the language, which ignore case and name no node.
 pub(crate) const KEYWORDS: &[&str] = &[
     "after", "crash", "delay", "delta", "drop", "expect", "heal", "input", "inputs", "leader",
@@ -13,7 +17,8 @@ pub(crate) fn starts_name(c: char) -> bool {
 }
 
 fn is_identifier(name: &str) -> bool {
-    name.starts_with(starts_name)
+    name.starts_with(|c| starts_name(c) && !is_combining_mark(c))
+        && is_plain(name)
         && !name.ends_with('_')
         && name.chars().all(|c| starts_name(c) || c.is_ascii_digit() || c == '_')
 }
@@ -26,7 +31,9 @@ pub(crate) fn is_partition_name(name: &str) -> bool {
 
 /// Why `name` cannot name a node, if it cannot.
 pub(crate) fn node_name_flaw(name: &str) -> Option<&'static str> {
-    if !is_identifier(name) {
+    if !is_plain(name) {
+        Some("a name has plain letters, composed as in Unicode's NFC, and no underline")
+    } else if !is_identifier(name) {
         Some("a name is a letter, then letters, digits and inner underscores")
     } else if is_partition_name(name) {
         Some("`P`, `P1`, `P_2` and so on name partitions")
@@ -58,6 +65,7 @@ pub(crate) fn split_primes(instance: &str) -> (&str, usize) {
         '\'' | '′' | '’' | 'ʹ' => 1,
         '″' | 'ʺ' => 2,
         '‴' => 3,
+        '⁗' => 4,
         _ => 0,
     };
     let name = instance.trim_end_matches(|c| primes(c) > 0);

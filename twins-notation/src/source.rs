@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::limits;
+use crate::plain::Plain;
 
 /// A text in the notation, with the name that diagnostics give it. Cheap to clone.
 #[derive(Clone)]
@@ -14,11 +15,13 @@ pub struct Source {
 
 struct File {
     name: String,
-    text: String,
+    written: String,
+    plain: Plain,
+    /// Offsets in `written`.
     line_starts: OnceLock<Vec<usize>>,
 }
 
-/// A range of bytes in a [`Source`].
+/// A range of bytes in the plain text of a [`Source`], unless it is said to be as written.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Span {
     pub start: usize,
@@ -38,7 +41,10 @@ impl Source {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
-        let file = File { name: name.into(), text, line_starts: OnceLock::new() };
+        // A text past the limit is refused unread.
+        let fits = text.len() <= limits::SOURCE_BYTES;
+        let plain = if fits { Plain::new(&text) } else { Plain::default() };
+        let file = File { name: name.into(), written: text, plain, line_starts: OnceLock::new() };
         Self { file: Arc::new(file), first_line: 1 }
     }
 
@@ -52,8 +58,19 @@ impl Source {
         &self.file.name
     }
 
+    /// The text that the parser reads.
     pub(crate) fn text(&self) -> &str {
-        &self.file.text
+        &self.file.plain.text
+    }
+
+    /// The text that the user sees.
+    pub(crate) fn written(&self) -> &str {
+        &self.file.written
+    }
+
+    /// Where `span` lies in the text as written.
+    pub(crate) fn origin(&self, span: Span) -> Span {
+        self.file.plain.origin(span)
     }
 
     pub(crate) fn slice(&self, span: Span) -> &str {
@@ -69,34 +86,38 @@ impl Source {
         self.first_line.saturating_add(self.line_index(offset) as u32)
     }
 
-    /// Where the line that holds `offset` begins.
-    pub(crate) fn line_start(&self, offset: usize) -> usize {
-        self.line_starts()[self.line_index(offset)]
+    /// What is written before `offset` on its line.
+    pub(crate) fn line_before(&self, offset: usize) -> &str {
+        let start = self.line_starts()[self.line_index(offset)];
+        &self.written()[start..self.origin(Span::at(offset)).start]
     }
 
     /// Every line, without its `\n`, `\r\n` or `\r`.
     pub(crate) fn lines(&self) -> impl Iterator<Item = Span> {
-        self.line_starts().iter().map(|&start| {
+        line_starts(self.text()).map(|start| {
             let rest = &self.text()[start..];
             Span { start, end: start + rest.find(['\n', '\r']).unwrap_or(rest.len()) }
         })
     }
 
     fn line_index(&self, offset: usize) -> usize {
+        let offset = self.origin(Span::at(offset)).start;
         self.line_starts().partition_point(|&start| start <= offset) - 1
     }
 
     fn line_starts(&self) -> &[usize] {
-        self.file.line_starts.get_or_init(|| {
-            let bytes = self.text().as_bytes();
-            let ends_line = |&at: &usize| match bytes[at] {
-                b'\r' => bytes.get(at + 1) != Some(&b'\n'),
-                byte => byte == b'\n',
-            };
-            let breaks = (0..bytes.len().min(limits::SOURCE_BYTES)).filter(ends_line);
-            std::iter::once(0).chain(breaks.map(|at| at + 1)).collect()
-        })
+        self.file.line_starts.get_or_init(|| line_starts(self.written()).collect())
     }
+}
+
+fn line_starts(text: &str) -> impl Iterator<Item = usize> {
+    let bytes = text.as_bytes();
+    let ends_line = move |&at: &usize| match bytes[at] {
+        b'\r' => bytes.get(at + 1) != Some(&b'\n'),
+        byte => byte == b'\n',
+    };
+    let breaks = (0..bytes.len().min(limits::SOURCE_BYTES)).filter(ends_line);
+    std::iter::once(0).chain(breaks.map(|at| at + 1))
 }
 
 impl fmt::Debug for Source {

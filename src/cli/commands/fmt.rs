@@ -8,7 +8,7 @@ use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::files;
 use crate::cli::input::{Files, Input};
-use crate::notation::{self, Source, Spelling};
+use crate::notation::{self, Source, Spelling, limits};
 
 #[derive(Args)]
 pub(in crate::cli) struct Fmt {
@@ -37,11 +37,20 @@ impl Fmt {
             let Content::Notation(old) = input.content()? else {
                 return Err(Failure::Input(format!("{name} is JSON, and `fmt` takes notation")));
             };
-            let new = notation::format(&Source::new(&name, &old), spelling)?;
+            let mut new = notation::format(&Source::new(&name, &old), spelling)?;
+            if self.write && ends_lines_with_crlf(&old) {
+                new = new.replace('\n', "\r\n");
+            }
             match input {
                 _ if !self.write => {}
                 Input::File(_) if new == old => {}
-                Input::File(path) => files::replace(path, |file| file.write_all(new.as_bytes()))?,
+                Input::File(_) if new.len() > limits::SOURCE_BYTES => {
+                    return Err(Failure::Input(format!(
+                        "{name} is left as it is: formatted, it would be over the limit of {} MiB",
+                        limits::SOURCE_BYTES >> 20
+                    )));
+                }
+                Input::File(path) => files::rewrite_text(path, &new)?,
                 _ => {
                     return Err(Failure::Input(format!(
                         "--write needs a file, and {name} is not one"
@@ -57,4 +66,9 @@ impl Fmt {
             }
         })
     }
+}
+
+/// Goes by the first line.
+fn ends_lines_with_crlf(text: &str) -> bool {
+    text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r'))
 }

@@ -15,6 +15,7 @@ pub(crate) use mention::Mentions;
 pub(crate) use render::shorten;
 pub use suggest::did_you_mean;
 
+use crate::plain::explain_damage;
 use crate::source::{Source, Span};
 
 /// One error or warning. It displays with its line, a caret and the likely fix.
@@ -34,7 +35,9 @@ impl Source {
         title: impl Into<String>,
         help: impl Into<String>,
     ) -> Diagnostic {
-        let (title, help) = (render::printable(&title.into()), render::printable(&help.into()));
+        let damage = explain_damage(self.written(), self.origin(span));
+        let help = damage.map_or_else(|| render::printable(&help.into()), str::to_owned);
+        let title = render::printable(&title.into());
         Diagnostic { is_error: true, title, help, source: self.clone(), span }
     }
 }
@@ -81,7 +84,7 @@ impl Diagnostic {
     }
 
     fn line_before(&self) -> &str {
-        &self.source.text()[self.source.line_start(self.span.start)..self.span.start]
+        self.source.line_before(self.span.start)
     }
 }
 

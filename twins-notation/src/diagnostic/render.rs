@@ -31,16 +31,16 @@ impl Diagnostic {
 
     /// The part of the line to show, and the bytes of it to mark.
     fn excerpt(&self) -> (String, Range<usize>) {
-        let text = self.source.text();
+        let (text, span) = (self.source.written(), self.source.origin(self.span));
         let before = self.line_before();
         let mut excerpt = match before.char_indices().nth_back(CONTEXT) {
             Some((cut, _)) => format!("…{}", printable(&before[cut..])),
             None => printable(before),
         };
         let start = excerpt.len();
-        excerpt += &clip(self.source.slice(self.span), CONTEXT);
+        excerpt += &clip(&text[span.start..span.end], CONTEXT);
         let marked = start..excerpt.len();
-        let after = text[self.span.end..].split(['\n', '\r']).next().unwrap_or_default();
+        let after = text[span.end..].split(['\n', '\r']).next().unwrap_or_default();
         excerpt += &clip(after, CONTEXT);
         (excerpt, marked)
     }

@@ -19,7 +19,10 @@ pub(super) const LABELLED_TWO_WAY: Symbol = &[r"\xleftrightarrow"];
 pub(super) const BOLD: Symbol = &[r"\bm", r"\mathbf", r"\boldsymbol"];
 
 /// LaTeX that only affects the layout.
-const LAYOUT: Symbol = &["$", "~", r"\,", r"\;", r"\ ", r"\\", r"\quad", r"\left", r"\right"];
+const LAYOUT: Symbol = &[
+    "$", "~", r"\(", r"\)", r"\[", r"\]", r"\,", r"\;", r"\:", r"\!", r"\ ", r"\\", r"\quad",
+    r"\qquad", r"\left", r"\right", r"\item[]", r"\item",
+];
 
 /// Always rests on something that matters: moving on skips the space that follows.
 #[derive(Clone, Copy)]
@@ -136,8 +139,12 @@ impl<'a> Cursor<'a> {
     pub fn skip_separators(&mut self) {
         loop {
             let before = &self.source.text()[..self.at];
-            let is_and = before.ends_with("$ ") && self.rest().starts_with("and $");
-            let is_stop = before.ends_with('$') && self.sees(&["."]);
+            let is_and = self.rest().strip_prefix("and").is_some_and(|after| {
+                after.trim_start().starts_with('$')
+                    && before.ends_with([' ', '\t', '~'])
+                    && before.trim_end_matches([' ', '\t', '~']).ends_with('$')
+            });
+            let is_stop = before.ends_with(['$', '}', ')']) && self.sees(&["."]);
             if !(self.eat(&[","]) || (is_and || is_stop) && self.eat(&["and", "."])) {
                 break;
             }

@@ -1,5 +1,7 @@
 //! Cuts a line at its semicolons and its remark.
 
+use crate::Diagnostic;
+use crate::plain::is_rare_line_break;
 use crate::source::{Source, Span};
 use crate::syntax::Remark;
 
@@ -25,6 +27,15 @@ pub(super) fn split(source: &Source, line: Span) -> (Vec<Span>, Option<Remark>) 
     }
     stretches.push(Span { start, end: at });
     (stretches, text[at..line.end].strip_prefix("//").map(remark))
+}
+
+/// Warns if `remark` runs on past what some editors show as the end of its line.
+pub(super) fn hidden_break(source: &Source, remark: Span) -> Option<Diagnostic> {
+    let text = source.slice(remark).trim_end();
+    let (at, c) = text.char_indices().find(|&(_, c)| is_rare_line_break(c))?;
+    let span = Span { start: remark.start + at, end: remark.start + at + c.len_utf8() };
+    let title = format!("the line separator U+{:04X} does not end this comment", u32::from(c));
+    Some(source.error(span, title, "replace it with an ordinary line break").into_warning())
 }
 
 /// As in Rust, four slashes or more begin a plain comment.

@@ -37,7 +37,7 @@ struct Parser<'a> {
 
 /// Fails only if the text is too long to look at.
 pub(crate) fn document(source: &Source) -> Parse<Document> {
-    if source.text().len() > limits::SOURCE_BYTES {
+    if source.written().len() > limits::SOURCE_BYTES {
         let title = format!("the text is longer than {} MiB", limits::SOURCE_BYTES >> 20);
         let help = "shorten it with ranges such as `rounds 1..=7:` and with `repeat`";
         return Err(source.error(Span::at(0), title, help));
@@ -47,8 +47,12 @@ pub(crate) fn document(source: &Source) -> Parse<Document> {
     for line in source.lines() {
         let first = document.entries.len();
         let (stretches, remark) = lines::split(source, line);
+        let remark_start = stretches.last().map_or(line.end, |last| last.end);
         for stretch in stretches {
             Parser { cursor: Cursor::new(source, stretch), document: &mut document }.statements();
+        }
+        if let Some(warning) = lines::hidden_break(source, Span { start: remark_start, ..line }) {
+            document.warnings.push(warning);
         }
         if document.errors.overflowed() {
             document.entries.push(Statement::Broken(None).into());

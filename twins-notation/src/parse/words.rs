@@ -3,9 +3,8 @@
 use super::Parse;
 use super::cursor::Cursor;
 use crate::names;
+use crate::plain::UNDERLINE;
 use crate::syntax::Name;
-
-const UNDERLINE: char = '\u{332}';
 
 impl Cursor<'_> {
     /// The identifier ahead without its underlines and with plain digits, and its length in bytes.
@@ -106,13 +105,13 @@ impl Cursor<'_> {
     fn primes(&mut self) -> Parse<usize> {
         const HELP: &str = r"a twin is written `A′`, `A'` or `A^\prime`";
         let mut count = 0;
-        while self.is_adjacent() {
-            let Some(c) = self.rest().chars().next() else { break };
+        while let Some(c) = self.rest().chars().next() {
             let (_, primes) = names::split_primes(&self.rest()[..c.len_utf8()]);
-            if primes > 0 || c == UNDERLINE {
+            // A PDF often has a space before a prime, which cannot begin anything else.
+            if primes > 0 || c == UNDERLINE && self.is_adjacent() {
                 self.advance(c.len_utf8());
                 count += primes;
-            } else if self.eat(&["^"]) {
+            } else if self.is_adjacent() && self.eat(&["^"]) {
                 let braced = self.eat(&["{"]);
                 self.require(&[r"\prime"], HELP)?;
                 count += 1;

@@ -1,5 +1,6 @@
 //! How each spelling writes names, times and values.
 
+use crate::plain::{UNDERLINE, is_plain};
 use crate::syntax::Name;
 use crate::{Time, names};
 
@@ -43,7 +44,7 @@ impl Spelling {
         match self {
             _ if !name.underlined => base + &primes,
             Self::Paper => {
-                base.chars().flat_map(|c| [c, '\u{332}']).chain(primes.chars()).collect()
+                base.chars().flat_map(|c| [c, UNDERLINE]).chain(primes.chars()).collect()
             }
             Self::Ascii => format!("_{base}{primes}_"),
             Self::Latex => format!(r"\underline{{{base}{primes}}}"),
@@ -85,6 +86,7 @@ impl Spelling {
         let is_spellable = |c: char| c.is_ascii() || self != Self::Ascii;
         let in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '.' | '-');
         if value.starts_with(char::is_alphanumeric)
+            && is_plain(value)
             && value.chars().all(|c| in_word(c) && is_spellable(c))
         {
             return value.to_owned();

@@ -5,5 +5,6 @@
 mod decoding;
 mod diagnostics;
 mod meaning;
+mod pasting;
 mod printing;
 mod properties;
