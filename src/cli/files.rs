@@ -21,15 +21,7 @@ pub(super) fn read_notation(path: &Path, reader: impl Read) -> Result<String> {
             "it is over the limit of 4 MiB of notation; `rounds` and `repeat` shorten a script",
         ));
     }
-    String::from_utf8(bytes).map_err(|error| {
-        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-        let line = valid.split(|&byte| byte == b'\n').count();
-        Failure::file(
-            "read",
-            path,
-            format_args!("line {line} is not UTF-8; save the file as UTF-8"),
-        )
-    })
+    String::from_utf8(bytes).map_err(|cause| Failure::file("read", path, cause))
 }
 
 pub(super) fn open(path: &Path) -> Result<File> {

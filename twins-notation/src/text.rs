@@ -59,7 +59,7 @@ pub fn format(source: &Source, spelling: Spelling) -> Result<String, Diagnostics
 }
 
 fn read(source: &Source) -> Result<(Vec<Entry>, Parsed), Diagnostics> {
-    let Document { entries, mentions, errors, warnings } = document(source)?;
+    let Document { entries, mentions, errors, warnings, .. } = document(source)?;
     match resolve(source, &entries, errors, warnings) {
         Ok((scenario, warnings)) => {
             let (protocol, kinds) = (mentions.protocol, mentions.kinds);

@@ -246,18 +246,20 @@ impl Parser<'_> {
         }
         let mention = Mention::new(kind.clone(), self.cursor.source, self.cursor.since(start));
         self.document.mentions.kinds.push(mention);
-        self.skip_contents();
+        self.skip_contents(start);
         Ok(kind)
     }
 
     /// Skips the `(v_1)` of the paper's `propose(v_1)`.
-    fn skip_contents(&mut self) {
+    fn skip_contents(&mut self, kind_start: usize) {
         let (start, rest) = (self.cursor.offset(), self.cursor.rest());
         if self.cursor.is_adjacent()
             && rest.starts_with('(')
             && let Some(close) = rest.find(')')
         {
             self.cursor.advance(close + 1);
+            let message = self.cursor.source.slice(self.cursor.since(kind_start));
+            self.document.ignored += &format!(" {message}");
             let help = "a rule covers every message of its kind; `inputs` sets what is proposed";
             let note = self.cursor.error_since(start, "a message's contents are ignored", help);
             self.document.warnings.push(note.into_warning());

@@ -15,7 +15,7 @@ use cursor::Cursor;
 
 use crate::diagnostic::Mentions;
 use crate::source::{Source, Span};
-use crate::syntax::{Entry, Statement};
+use crate::syntax::{Entry, Remark, Statement};
 use crate::{Diagnostic, Diagnostics, Time, limits};
 
 type Parse<T> = Result<T, Diagnostic>;
@@ -27,6 +27,8 @@ pub(crate) struct Document {
     pub mentions: Mentions,
     pub errors: Diagnostics,
     pub warnings: Diagnostics,
+    /// The current line's messages with contents, such as `propose(v_1)`. A comment keeps them.
+    ignored: String,
 }
 
 /// Reads the statements of one stretch of a line into a [`Document`].
@@ -60,6 +62,10 @@ pub(crate) fn document(source: &Source) -> Parse<Document> {
         }
         if remark.is_some() && document.entries.len() == first {
             document.entries.push(Entry::default());
+        }
+        if !document.ignored.is_empty() {
+            let remark = Some(Remark::Comment(std::mem::take(&mut document.ignored)));
+            document.entries.insert(first, Entry { remark, ..Entry::default() });
         }
         let on_line = &mut document.entries[first..];
         if let Some(entry) = on_line.first_mut() {

@@ -23,6 +23,7 @@ pub(crate) fn explain_damage(written: &str, span: Span) -> Option<&'static str> 
             "a symbol was lost if the file was saved in a legacy code page; \
              retype it, and save as UTF-8",
         ),
+        '\u{1b}' => Some("this is a terminal's colour code; copy the text without colours"),
         '\0' => Some("this part of the file may be UTF-16; save all of it as UTF-8"),
         '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
             Some("it is invisible, and changes the order in which the line is shown; delete it")

@@ -113,6 +113,13 @@ fn latex_lists_and_delimiters_are_skipped() {
 }
 
 #[test]
+fn formatting_keeps_the_contents_of_a_message_as_a_comment() {
+    let text = "nodes (A, B)\nround 1: leader A\n$A \\myrightarrow{propose(v_1)} B$ // first";
+    let tidy = format(&Source::new("paper.twins", text), Spelling::Ascii).unwrap();
+    assert!(tidy.ends_with("    // propose(v_1)\n    A -propose-> B  // first\n"), "{tidy}");
+}
+
+#[test]
 fn remarks_and_quoted_values_stay_as_written() {
     let odd = "Ḇ’s “𝐴”\u{a0}–\u{200b}，e\u{301}";
     let text = format!("／／／ {odd}\nnodes (A)  // {odd}\ninputs A = \"{odd}\"\nround 1: {{A̲}}\n");
@@ -151,6 +158,7 @@ fn what_cannot_be_undone_is_named() {
         ("_A_, Aâ€²", "saved again"),
         ("AÌ², A'", "saved again"),
         ("_A_, \u{202e}A'", "changes the order"),
+        ("_A_, \u{1b}[31mA'", "colour code"),
         ("_A_,\0 A'", "UTF-16"),
     ] {
         let error = first_error(&format!("nodes (A, A'); round 1: {{{members}}}"));
