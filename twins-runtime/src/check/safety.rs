@@ -23,6 +23,10 @@ impl Safety {
 
     /// Takes in an honest commit, and says whether it is a decision: one that lengthens the chain.
     pub(crate) fn commit(&mut self, block: &Block) -> bool {
+        // The chain stops at a fork, so each later commit would walk all the way back to it.
+        if self.forked {
+            return false;
+        }
         let known = self.chain.len();
         let is_new = |block: &&Block| block.height() > known as u64;
         if let Some(shared) = block.chain().find(|block| !is_new(block)) {
