@@ -98,8 +98,7 @@ impl<M: Message> Context<'_, M> {
         certificate: &Certificate<S>,
         threshold: usize,
     ) -> bool {
-        certificate.signers().len() >= threshold
-            && self.world.keys.verify(certificate.statement(), certificate.signatures())
+        certificate.is_valid(&self.world.keys, threshold)
     }
 
     /// Makes a block of the current round on `parent`, with a fresh payload. Sending it is up to you.

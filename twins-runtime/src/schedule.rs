@@ -103,3 +103,9 @@ impl Frame {
         }
     }
 }
+
+/// The one of `healers` that leads the round `offset` after the first, or nobody if there are none.
+pub(crate) fn in_turn(healers: NodeSet, offset: u64) -> NodeSet {
+    let turn = offset.checked_rem(healers.len() as u64).unwrap_or(0);
+    healers.iter().skip(turn as usize).take(1).collect()
+}

@@ -29,8 +29,17 @@ impl<S> Certificate<S> {
         &self.statement
     }
 
+    #[cfg(feature = "tokio")]
     pub(crate) fn signatures(&self) -> &[Signature] {
         &self.signatures
+    }
+
+    /// Whether every signature is valid, and at least `threshold` different identities signed.
+    pub(crate) fn is_valid(&self, keys: &super::Keys, threshold: usize) -> bool
+    where
+        S: Hash + 'static,
+    {
+        self.signers().len() >= threshold && keys.verify(&self.statement, &self.signatures)
     }
 
     pub(crate) fn signers(&self) -> NodeSet {

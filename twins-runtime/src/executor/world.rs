@@ -10,7 +10,7 @@ use super::timers::Timers;
 use super::{Ending, Env, panics};
 use crate::check::{Liveness, NoDecision, Outcome, Safety, recency};
 use crate::crypto::Keys;
-use crate::schedule::Schedule;
+use crate::schedule::{Schedule, in_turn};
 use crate::trace::{EventKind, Recorder};
 use crate::{Block, Message, Scheme, Timer};
 
@@ -114,8 +114,7 @@ impl<M: Message> World<M> {
         } else if round <= self.healed.unwrap_or(frame.last) {
             env.schedule.leaders(round)
         } else if frame.heal.is_some() {
-            let turn = (round - frame.first) % frame.healers.len() as u64;
-            frame.healers.iter().skip(turn as usize).take(1).collect()
+            in_turn(frame.healers, round - frame.first)
         } else {
             NodeSet::EMPTY
         }

@@ -9,6 +9,7 @@ use twins_notation::{InstanceId, NodeId, NodeSet, Round};
 use super::signal::{Signal, lock};
 use crate::crypto::{Keys, Sealed};
 use crate::executor::Seat;
+use crate::schedule::in_turn;
 use crate::{Block, Certificate, Committee, Context, Message, Signature, Verifier};
 
 /// A replica's handle on the world: what [`Context`] is to a [`Protocol`](crate::Protocol).
@@ -60,10 +61,10 @@ impl<M: Message + Send> Node<M> {
     pub fn leaders(&self, round: Round) -> NodeSet {
         let Some(index) = round.checked_sub(self.0.first_round) else { return NodeSet::EMPTY };
         let scripted = |index| lock(&self.0.state).leaders.get(index).copied();
-        usize::try_from(index).ok().and_then(scripted).unwrap_or_else(|| {
-            let turn = index.checked_rem(self.0.healers.len() as u64).unwrap_or(0);
-            self.0.healers.iter().skip(turn as usize).take(1).collect()
-        })
+        usize::try_from(index)
+            .ok()
+            .and_then(scripted)
+            .unwrap_or_else(|| in_turn(self.0.healers, index))
     }
 
     /// Whether this replica leads `round`.
@@ -107,8 +108,7 @@ impl<M: Message + Send> Node<M> {
         certificate: &Certificate<S>,
         threshold: usize,
     ) -> bool {
-        certificate.signers().len() >= threshold
-            && self.0.keys.verify(certificate.statement(), certificate.signatures())
+        certificate.is_valid(&self.0.keys, threshold)
     }
 
     /// Makes a block of the current round on `parent`, with a fresh payload. Sending it is up to you.
