@@ -1,10 +1,16 @@
 //! The protocols that are known by name, and which of them a scenario is to run on.
 
-use crate::notation::{Script, did_you_mean};
+use crate::explore::Control;
+use crate::notation::did_you_mean;
 use crate::{Engine, Scenario, protocols};
 
-/// After `expect … on`, this stands for the scenario's own protocol, with honest nodes that skip no rule.
-pub(crate) const CORRECT: &str = "correct";
+/// A scenario with the protocol that it is to run on.
+pub(crate) struct Trial<'a> {
+    pub(crate) engine: &'a Engine,
+    pub(crate) scenario: Scenario,
+    /// The protocol's name, and the [`Control`] if there is one.
+    pub(crate) label: String,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Registry {
@@ -48,31 +54,41 @@ impl Registry {
     pub(crate) fn subject_of(&self, scenario: &Scenario) -> Result<&Engine, String> {
         let named: Option<Vec<_>> =
             scenario.script().expect_lines().map(|claim| claim.protocol).collect();
-        let first = named.iter().flatten().map(String::as_str).find(|&name| name != CORRECT);
-        scenario.protocol().or(first).map_or(Ok(self.fallback()), |name| self.named(name))
+        let first = named.iter().flatten().find(|name| Control::named(name).is_none());
+        scenario
+            .protocol()
+            .or(first.map(String::as_str))
+            .map_or(Ok(self.fallback()), |name| self.named(name))
     }
 
-    /// The protocols besides `subject` that `expect` lines are for, each with the scenario to run.
+    /// Whether `name` may follow `expect … on`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_control(&self, name: &str) -> bool {
+        self.find(name).is_some() || Control::named(name).is_some()
+    }
+
+    /// The runs besides that on `subject` which `expect` lines ask for.
     pub(crate) fn controls<'a>(
         &'a self,
         subject: &'a Engine,
         scenario: &Scenario,
-    ) -> Result<Vec<(&'a Engine, Scenario)>, String> {
-        let mut names = scenario.expected_protocols();
-        names.retain(|name| name != subject.spec().name);
-        let control = |name: &String| {
-            // Lines that name no protocol are for the subject, so the control must not apply them.
-            let mut script = scenario.script().clone();
-            script.protocol.get_or_insert_with(|| subject.spec().name.to_owned());
-            let engine = if name == CORRECT && self.find(name).is_none() {
-                correct(&mut script, subject.spec().name);
-                subject
-            } else {
-                self.named(name)?
+    ) -> Result<Vec<Trial<'a>>, String> {
+        // Lines that name no protocol are for the subject, so a control must not apply them.
+        let mut script = scenario.script().clone();
+        script.protocol.get_or_insert_with(|| subject.spec().name.to_owned());
+        let trial = |name: String| {
+            let (engine, script, label) = match (self.find(&name), Control::named(&name)) {
+                (None, Some(control)) => {
+                    let label = format!("{} ({name})", subject.spec().name);
+                    (subject, control.apply(&script, subject.spec()), label)
+                }
+                _ => (self.named(&name)?, script.clone(), name),
             };
-            Ok((engine, Scenario::new(script).map_err(|invalid| invalid.to_string())?))
+            let scenario = Scenario::new(script).map_err(|cause| format!("on {label}: {cause}"))?;
+            Ok(Trial { engine, scenario, label })
         };
-        names.iter().map(control).collect()
+        let names = scenario.expected_protocols().into_iter();
+        names.filter(|name| name != subject.spec().name).map(trial).collect()
     }
 
     /// The likely fix for an unknown protocol.
@@ -80,14 +96,6 @@ impl Registry {
         let names: Vec<_> = self.engines.iter().map(|engine| engine.spec().name).collect();
         likely_fix(name, "the protocols", &names)
     }
-}
-
-/// Takes out what honest nodes skip, and leaves only the `expect` lines for that case.
-fn correct(script: &mut Script, protocol: &str) {
-    script.restore_rules(|_| true);
-    script.expectations.clear();
-    script.claims.retain(|claim| claim.protocol.as_deref() == Some(CORRECT));
-    script.claims.iter_mut().for_each(|claim| claim.protocol = Some(protocol.to_owned()));
 }
 
 /// Suggests the closest of `known`, or else lists them as `what`.

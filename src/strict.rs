@@ -1,5 +1,6 @@
 //! The strict way to test: a scenario passes only if it tested what it says.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::explore::Hunt;
@@ -85,22 +86,22 @@ impl Checker {
             Some(subject) => subject,
             None => self.registry.subject_of(scenario).map_err(unknown)?,
         };
-        let mut runs = vec![strictly(subject, scenario)?];
-        for (engine, scenario) in self.registry.controls(subject, scenario).map_err(unknown)? {
-            runs.push(strictly(engine, &scenario)?);
+        let mut runs = vec![strictly(subject, scenario, subject.spec().name)?];
+        for control in self.registry.controls(subject, scenario).map_err(unknown)? {
+            runs.push(strictly(control.engine, &control.scenario, &control.label)?);
         }
         Ok(runs)
     }
 }
 
 /// The objections come last too, since a story can be longer than the screen.
-fn strictly(engine: &Engine, scenario: &Scenario) -> Result<Run, String> {
+fn strictly(engine: &Engine, scenario: &Scenario, label: &str) -> Result<Run, String> {
     let run = engine.run(scenario).map_err(|error| error.to_string())?;
     let objections: String = run.objections().iter().map(|it| format!("\n  - {it}")).collect();
     if objections.is_empty() {
         return Ok(run);
     }
-    let failure = format!("the strict test fails on {}:{objections}", run.spec().name);
+    let failure = format!("the strict test fails on {label}:{objections}");
     let notes: String = run.notices().iter().map(|notice| format!("note: {notice}\n")).collect();
     Err(format!("{failure}\n\n{}{notes}\n{failure}\n", Explanation::new(&run)))
 }
@@ -116,8 +117,14 @@ pub fn check_file(checker: &Checker, folder: &str, file: &Path) -> Vec<(String, 
         Err(failure) => panic!("{}: {failure}", path.display()),
     };
     let stem = file.with_extension("").to_string_lossy().replace(std::path::is_separator, "__");
+    let mut taken = BTreeSet::new();
     let snapshot = |(index, run): (usize, &Run)| {
-        let name = if index == 0 { stem.clone() } else { format!("{stem}_on_{}", run.spec().name) };
+        let mut name =
+            if index == 0 { stem.clone() } else { format!("{stem}_on_{}", run.spec().name) };
+        // Two controls may keep the protocol.
+        if !taken.insert(name.clone()) {
+            name += &format!("_{index}");
+        }
         (name, run.history().to_string())
     };
     runs.iter().enumerate().map(snapshot).collect()

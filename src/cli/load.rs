@@ -6,7 +6,7 @@ use super::failure::{Failure, Result};
 use super::input::Input;
 use crate::notation::peers::Imported;
 use crate::notation::{self, Diagnostic, Diagnostics, Mention, Parsed, Source};
-use crate::registry::{CORRECT, Registry, likely_fix};
+use crate::registry::{Registry, likely_fix};
 use crate::{Engine, Scenario};
 
 /// More unknown kinds or rules than this in one file are all the same mistake.
@@ -106,9 +106,9 @@ impl Loader<'_> {
                     leaderless,
                     ..
                 } = *parsed;
-                let mut mistakes = self.unknown_protocols(
-                    protocol.iter().chain(expected_on.iter().filter(|it| it.name() != CORRECT)),
-                );
+                let unknown_controls =
+                    expected_on.iter().filter(|it| !self.registry.has_control(it.name()));
+                let mut mistakes = self.unknown_protocols(protocol.iter().chain(unknown_controls));
                 let engine = self.engine(&scenario);
                 mistakes.extend(engine.iter().flat_map(|engine| unknown_kinds(engine, &kinds)));
                 let subjects = engine.iter().copied().chain(self.controls(&expected_on));

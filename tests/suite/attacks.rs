@@ -3,7 +3,7 @@
 use twins::notation::Deed;
 use twins::protocols::attacks;
 use twins::trace::{BlockRef, Event, EventKind};
-use twins::{Checker, Notice, Round, Run, Verdict};
+use twins::{Checker, Round, Run, Verdict};
 
 twins::twins_tests!("protocols/scenarios");
 
@@ -18,12 +18,11 @@ fn each_states_its_outcome_and_its_mechanism() {
 }
 
 #[test]
-fn each_has_a_control_unless_it_is_outside_the_fault_model() {
+fn each_has_a_control() {
     for attack in attacks() {
         let runs = Checker::new().check_all(&attack.scenario());
         let (run, controls) = runs.split_first().unwrap();
-        let outside = run.notices().iter().any(|it| matches!(it, Notice::OutsideFaultModel { .. }));
-        assert!(!controls.is_empty() || outside, "{} has no control", attack.name());
+        assert!(!controls.is_empty(), "{} has no control", attack.name());
         if let Some(repair) = run.spec().repair {
             let repaired = controls.iter().find(|it| it.spec().name == repair);
             assert_eq!(repaired.map(Run::verdict), Some(Verdict::Safe), "{}", attack.name());
@@ -43,15 +42,6 @@ fn the_gallery_has_a_line_for_each() {
     for attack in attacks() {
         assert!(gallery.contains(&format!("| `{}` |", attack.name())), "{}", attack.name());
     }
-}
-
-#[test]
-fn amnesia_in_only_f_twins_does_not_fork_tendermint() {
-    let text = "protocol tendermint; nodes (A, A′, B, C, D)
-        round 1: {A, B, C̲} {A′, D}
-        round 2: {A, B, C} {A′, D̲}
-        expect safe; expect C commits 1C";
-    assert_eq!(Checker::new().check(&text.parse().unwrap()).who_proposes("2D"), [""; 0]);
 }
 
 /// The run of a built-in scenario on its own protocol.

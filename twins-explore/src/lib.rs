@@ -5,6 +5,7 @@
 //! it looks for a violation by itself.
 
 mod campaign;
+mod control;
 mod dice;
 mod error;
 mod generator;
@@ -15,6 +16,8 @@ mod shrink;
 mod space;
 
 pub use campaign::{Campaign, Counterexample, Counts, Progress, Report, Selection, Shard};
+#[doc(hidden)]
+pub use control::Control;
 pub use error::Error;
 pub use generator::{Generator, Size};
 pub use hunt::{Evidence, Find, Hunt, HuntReport, Only, RuleReport};

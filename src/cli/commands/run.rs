@@ -60,11 +60,11 @@ impl Run {
     ) -> Result {
         let Loaded { name, scenario, engine, .. } = &loaded;
         let mut runs = vec![self.run(name, engine, scenario)?];
+        let mut labels = vec![engine.spec().name.to_owned()];
         if loader.chosen.is_none() {
-            for (engine, scenario) in
-                loader.registry.controls(engine, scenario).map_err(Failure::Input)?
-            {
-                runs.push(self.run(name, engine, &scenario)?);
+            for control in loader.registry.controls(engine, scenario).map_err(Failure::Input)? {
+                runs.push(self.run(name, control.engine, &control.scenario)?);
+                labels.push(control.label);
             }
         }
         if console.json {
@@ -73,15 +73,19 @@ impl Run {
                 controls: runs[1..].iter().map(|control| Outcome::new(name, control)).collect(),
             })?;
         }
-        for (position, run) in runs.iter().enumerate() {
+        for (run, label) in runs.iter().zip(&labels) {
+            let title = format!("{name} on {label}");
             if !console.json {
                 if !std::mem::take(first) {
                     console.print("")?;
                 }
-                let is_corrected = position > 0 && run.spec().name == engine.spec().name;
-                print(console, name, if is_corrected { "correct " } else { "" }, run)?;
+                print(console, &title, run)?;
             }
-            if self.strict { judge_strictly(console, name, run) } else { judge(console, name, run) }
+            if self.strict {
+                judge_strictly(console, &title, run)
+            } else {
+                judge_as(console, &title, run)
+            }
         }
         let mut skipped = scenario.expected_protocols();
         skipped.retain(|name| loader.chosen.is_some() && name != engine.spec().name);
@@ -105,12 +109,9 @@ impl Run {
     }
 }
 
-fn print(console: &mut Console, name: &str, adjective: &str, run: &crate::Run) -> Result {
+fn print(console: &mut Console, title: &str, run: &crate::Run) -> Result {
     let (first, last) = run.scenario().rounds().into_inner();
-    let title = console.styled(
-        Style::new().bold(),
-        format_args!("{} on {adjective}{}", printable(name), run.spec().name),
-    );
+    let title = console.styled(Style::new().bold(), printable(title));
     let healed = if run.trace().healing().is_some() { ", then healed" } else { "" };
     let reached = run.last_round_reached();
     console.print(format_args!(
@@ -127,6 +128,10 @@ fn print(console: &mut Console, name: &str, adjective: &str, run: &crate::Run) -
 
 /// Reports the run's notices and missed expectations, and raises the exit status to match.
 pub(super) fn judge(console: &mut Console, name: &str, run: &crate::Run) {
+    judge_as(console, &format!("{name} on {}", run.spec().name), run);
+}
+
+fn judge_as(console: &mut Console, title: &str, run: &crate::Run) {
     for notice in run.notices() {
         console.note(notice);
     }
@@ -134,7 +139,7 @@ pub(super) fn judge(console: &mut Console, name: &str, run: &crate::Run) {
         return console.raise(Status::Inconclusive);
     }
     for missed in run.missed() {
-        console.error(format_args!("{name} on {}: {missed}", run.spec().name));
+        console.error(format_args!("{title}: {missed}"));
         console.raise(Status::Violation);
     }
     if run.is_unexpected_violation() {
@@ -142,7 +147,7 @@ pub(super) fn judge(console: &mut Console, name: &str, run: &crate::Run) {
     }
 }
 
-fn judge_strictly(console: &mut Console, name: &str, run: &crate::Run) {
+fn judge_strictly(console: &mut Console, title: &str, run: &crate::Run) {
     let objections = run.objections();
     for notice in run.notices().iter().map(ToString::to_string) {
         if !objections.iter().any(|objection| objection.starts_with(&notice)) {
@@ -150,7 +155,7 @@ fn judge_strictly(console: &mut Console, name: &str, run: &crate::Run) {
         }
     }
     for objection in objections {
-        console.error(format_args!("{name} on {}: {objection}", run.spec().name));
+        console.error(format_args!("{title}: {objection}"));
         console.raise(Status::Violation);
     }
 }

@@ -7,7 +7,7 @@ use crate::space::node_name;
 
 /// Takes one of a node's instances out. If only one is left, that one is honest from now on: it
 /// holds no belief, and skips only what all honest nodes skip.
-pub(super) fn remove_twin(script: &mut Script, gone: InstanceId) {
+pub(crate) fn remove_twin(script: &mut Script, gone: InstanceId) {
     let cast = &script.cast;
     let left = cast.instances_of(cast.node_of(gone).into()) - gone.into();
     if left.len() == 1 {

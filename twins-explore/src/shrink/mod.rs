@@ -11,6 +11,7 @@ mod stage;
 use twins_notation::{Fact, Scenario, Script};
 use twins_runtime::{Engine, Notice, Run, Scheme, Spec, Verdict};
 
+pub(crate) use self::cast::remove_twin;
 use self::layout::{rolled, unrolled};
 use self::size::Size;
 use crate::Error;
