@@ -7,8 +7,7 @@ use std::sync::Arc;
 
 use twins_runtime::{Block, Certificate, NodeId, NodeSet};
 
-/// A round of the DAG. A scenario's round r has two: 2r with the anchor, and 2r + 1 with the votes.
-pub(super) type Layer = u64;
+use super::layers::{Layer, Layers, Place};
 
 /// A vertex carries all that it refers to, so nothing needs fetching.
 #[derive(Clone)]
@@ -32,7 +31,7 @@ pub(super) fn authors<'a>(vertices: impl IntoIterator<Item = &'a Certified>) -> 
 }
 
 impl Vertex {
-    pub(super) fn place(&self) -> (Layer, NodeId) {
+    pub(super) fn place(&self) -> Place {
         (self.layer, self.author)
     }
 
@@ -42,10 +41,7 @@ impl Vertex {
 
     /// This vertex and all that it has a path to, in the order of their places. The search stops at
     /// those that are `known`.
-    pub(super) fn history(
-        &self,
-        known: impl Fn(&Self) -> bool,
-    ) -> BTreeMap<(Layer, NodeId), &Self> {
+    pub(super) fn history(&self, known: impl Fn(&Self) -> bool) -> BTreeMap<Place, &Self> {
         let (mut found, mut waiting) = (BTreeMap::new(), vec![self]);
         while let Some(vertex) = waiting.pop() {
             if !known(vertex) && found.insert(vertex.place(), vertex).is_none() {
@@ -79,9 +75,10 @@ impl fmt::Debug for Vertex {
 /// Frees a long history in a loop, where the usual recursion would overflow the stack.
 impl Drop for Vertex {
     fn drop(&mut self) {
-        let mut doomed = Vec::new();
-        let mut next =
-            Arc::get_mut(&mut self.edges).is_some().then(|| std::mem::take(&mut self.edges));
+        if Arc::strong_count(&self.edges) > 1 {
+            return;
+        }
+        let (mut next, mut doomed) = (Some(std::mem::take(&mut self.edges)), Vec::new());
         while let Some(mut edges) = next {
             for edge in Arc::get_mut(&mut edges).into_iter().flatten() {
                 doomed.push(std::mem::take(&mut edge.vertex.edges));
@@ -91,30 +88,19 @@ impl Drop for Vertex {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Dag(BTreeMap<(Layer, NodeId), Certified>);
+pub(super) type Dag = Layers<Certified>;
 
 impl Dag {
-    pub(super) fn get(&self, place: (Layer, NodeId)) -> Option<&Certified> {
-        self.0.get(&place)
-    }
-
-    pub(super) fn layer(&self, layer: Layer) -> impl Iterator<Item = &Certified> {
-        self.0.range((layer, NodeId(0))..(layer + 1, NodeId(0))).map(|(_, vertex)| vertex)
-    }
-
-    pub(super) fn top(&self) -> Layer {
-        self.0.last_key_value().map_or(0, |((layer, _), _)| *layer)
-    }
-
     /// Adds `vertex` and its history.
-    pub(super) fn insert(&mut self, vertex: &Certified) {
-        let mut waiting = vec![vertex];
-        while let Some(next) = waiting.pop() {
-            if self.get(next.vertex.place()).is_none() {
-                self.0.insert(next.vertex.place(), next.clone());
-                waiting.extend(next.vertex.edges.iter());
+    pub(super) fn add(&mut self, vertex: &Certified) {
+        let (mut next, mut waiting) = (Some(vertex), Vec::new());
+        while let Some(it) = next {
+            if self.get(it.vertex.place()).is_none() {
+                self.insert(it.vertex.place(), it.clone());
+                let edges = it.vertex.edges.iter();
+                waiting.extend(edges.filter(|edge| self.get(edge.vertex.place()).is_none()));
             }
+            next = waiting.pop();
         }
     }
 }

@@ -5,13 +5,13 @@
 //! Narwhal's certificates for the paper's reliable broadcast, and `order` turns it into a log.
 
 mod dag;
+mod layers;
 mod order;
-
-use std::collections::BTreeMap;
 
 use twins_runtime::{Block, Message, NodeId, Round, Signature, Spec, Tally, Time, Timer};
 
-use self::dag::{Certified, Dag, Layer, Vertex, authors};
+use self::dag::{Certified, Dag, Vertex, authors};
+use self::layers::{Layer, Layers};
 use self::order::{Order, anchor_place, support};
 use crate::parts::{Core, Durable, Step, accepts};
 
@@ -58,9 +58,11 @@ pub struct Replica {
     layer: Layer,
     has_timed_out: bool,
     dag: Dag,
+    /// Whether the message in hand has added to the DAG.
+    has_grown: bool,
     order: Order,
     /// The vertex that this replica has acknowledged for each place.
-    acked: BTreeMap<(Layer, NodeId), Block>,
+    acked: Layers<Block>,
     /// Its own vertices that have no certificate yet.
     uncertified: Vec<Vertex>,
     acks: Tally<Block>,
@@ -98,8 +100,10 @@ impl Core for Replica {
             BullsharkMessage::Ack(block, signature) => return self.on_ack(ctx, block, signature),
             BullsharkMessage::Certified(vertex) => _ = self.add(ctx, vertex),
         }
-        self.order.commit_anchors(ctx, &self.dag);
-        self.advance(ctx);
+        if std::mem::take(&mut self.has_grown) {
+            self.order.commit_anchors(ctx, &self.dag);
+            self.advance(ctx);
+        }
     }
 
     fn on_timer(&mut self, ctx: &mut Ctx<'_, '_>, _: Timer) {
@@ -119,9 +123,9 @@ impl Replica {
             return ctx
                 .note_refusal(block, "it has no edges to a certified quorum of the layer below");
         }
-        if self.acked.entry(vertex.place()).or_insert_with(|| block.clone()) != block
-            && ctx.obeys("vote-once")
-        {
+        if self.acked.get(vertex.place()).is_none() {
+            self.acked.insert(vertex.place(), block.clone());
+        } else if self.acked.get(vertex.place()) != Some(block) && ctx.obeys("vote-once") {
             return ctx.note_refusal(block, "its author has sent another vertex for this layer");
         }
         let signature = ctx.sign(block);
@@ -142,12 +146,14 @@ impl Replica {
     /// Adds a vertex to the DAG, and says whether its certificate is valid. That vouches for its
     /// history too, which its honest signers checked.
     fn add(&mut self, ctx: &mut Ctx<'_, '_>, it: &Certified) -> bool {
+        if self.dag.get(it.vertex.place()).is_some_and(|known| known.vertex == it.vertex) {
+            return true;
+        }
         let quorum = ctx.committee().quorum;
-        let is_valid =
-            self.dag.get(it.vertex.place()).is_some_and(|known| known.vertex == it.vertex)
-                || *it.acks.statement() == it.vertex.block && accepts(ctx, &it.acks, quorum);
+        let is_valid = *it.acks.statement() == it.vertex.block && accepts(ctx, &it.acks, quorum);
         if is_valid {
-            self.dag.insert(it);
+            self.dag.add(it);
+            self.has_grown = true;
         }
         is_valid
     }

@@ -1,21 +1,20 @@
 //! Reads a total order off the DAG, with no further message: the paper's Algorithm 2.
 
-use std::collections::BTreeSet;
-
-use twins_runtime::NodeId;
-
 use super::Ctx;
-use super::dag::{Dag, Layer, Vertex, authors};
+use super::dag::{Dag, Vertex, authors};
+use super::layers::{Layer, Layers, Place};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Order {
     /// The layer of the last anchor that was committed.
     committed: Layer,
-    ordered: BTreeSet<(Layer, NodeId)>,
+    ordered: Layers<()>,
+    /// How many vertices that is.
+    length: u64,
 }
 
 /// The place of the anchor in an even `layer`. Of several leaders, the first has it.
-pub(super) fn anchor_place(ctx: &Ctx<'_, '_>, layer: Layer) -> Option<(Layer, NodeId)> {
+pub(super) fn anchor_place(ctx: &Ctx<'_, '_>, layer: Layer) -> Option<Place> {
     ctx.leaders(layer / 2).iter().next().map(|leader| (layer, leader))
 }
 
@@ -53,10 +52,11 @@ impl Order {
         }
         self.committed = anchor.layer;
         for anchor in anchors.into_iter().rev() {
-            for (place, vertex) in anchor.history(|vertex| self.ordered.contains(&vertex.place())) {
-                self.ordered.insert(place);
+            for (place, vertex) in anchor.history(|it| self.ordered.get(it.place()).is_some()) {
+                self.ordered.insert(place, ());
+                self.length += 1;
                 // The log outlasts a crash, and may be ahead of the state that was saved.
-                if self.ordered.len() as u64 > ctx.delivered() {
+                if self.length > ctx.delivered() {
                     ctx.deliver(&vertex.block);
                 }
             }
