@@ -119,7 +119,7 @@ macro_rules! action_methods {
         }
 
         /// Sends `message` to an identity or a set of them, and so to each of their instances.
-        #[inline]
+        #[inline(always)]
         pub fn send(&$($mut)? self, to: impl Into<NodeSet>, message: M) {
             self.act(Action::Send(to.into(), message));
         }
@@ -158,6 +158,7 @@ macro_rules! action_methods {
         }
 
         /// Commits `block` and its ancestors. Committing a block again does nothing.
+        #[inline]
         pub fn commit(&$($mut)? self, block: &Block) {
             self.act(Action::Commit(block.clone()));
         }
@@ -173,10 +174,10 @@ macro_rules! action_methods {
 
         /// Writes `value` to durable storage, for `load` to find once this replica has crashed and
         /// recovered. A crash earlier in the same step loses the write.
-        #[inline]
+        #[inline(always)]
         pub fn save<T: Clone + Hash + Send + Sync + 'static>(&$($mut)? self, key: &str, value: &T) {
             // Only a recovery can read it, so without one the copy is spared.
-            if self.setup().recovers {
+            if self.setup().recoverers.contains(self.instance()) {
                 self.act(Action::Save(key.to_owned(), Saved::new(value.clone())));
             }
         }
@@ -186,13 +187,19 @@ macro_rules! action_methods {
         ///
         /// Ask only where the rule makes a difference, as in `if is_stale && ctx.obeys("lock")`. A hunt
         /// then knows which rules it has tested.
-        #[inline]
+        #[inline(always)]
         #[track_caller]
         pub fn obeys(&$($mut)? self, rule: &str) -> bool {
             if !self.is_traced() && self.setup().deviations.all_obey() {
                 self.act(Action::Note(None));
                 return true;
             }
+            self.look_up_rule(rule)
+        }
+
+        #[inline(never)]
+        #[track_caller]
+        fn look_up_rule(&$($mut)? self, rule: &str) -> bool {
             let round = self.read(|own, _| own.round);
             let Some((rule, obeyed)) = self.setup().deviations.obeys(self.instance(), round, rule) else {
                 // A protocol that names no rules may be wrapping one that does.

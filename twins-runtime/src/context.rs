@@ -29,6 +29,7 @@ impl<M: Message> Context<'_, M> {
     action_methods!(mut);
 
     /// The identities that the scenario makes lead `round`: usually one, but there may be several or none.
+    #[inline]
     pub fn leaders(&self, round: Round) -> NodeSet {
         let usurps = self.setup().deviations.believes_it_leads(self.instance, round)
             && round <= self.world.rounds.last_scripted(self.env);

@@ -66,8 +66,8 @@ pub struct Setup {
     pub timed_faults: Vec<(Time, Fault)>,
     /// Whether any crash waits for a message.
     pub crashes_after: bool,
-    /// Whether any instance recovers.
-    pub recovers: bool,
+    /// The instances that recover at some point.
+    pub recoverers: InstanceSet,
     /// The number of rounds after healing, if the network heals.
     pub heal: Option<u64>,
     /// The instances of the identities that have no twin.
@@ -123,7 +123,9 @@ impl Setup {
             horizon: horizon.unwrap_or_default(),
             timed_faults,
             crashes_after: crashes_after().next().is_some(),
-            recovers: struck().any(|(kind, _)| kind == FaultKind::Recover),
+            recoverers: struck()
+                .filter_map(|(kind, instance)| (kind == FaultKind::Recover).then_some(instance))
+                .collect(),
             heal: script.heal.map(Heal::length),
             honest: cast.instances_of(cast.honest()),
             healers: candidates.into_iter().find(|nodes| !nodes.is_empty()).unwrap_or(cast.nodes()),

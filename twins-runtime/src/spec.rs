@@ -204,6 +204,14 @@ impl Spec {
         self
     }
 
+    /// The position of `kind` in [`Spec::kinds`]. Equal literals mostly share an address, which
+    /// spares comparing their text for each message.
+    #[inline]
+    pub(crate) fn kind_position(&self, kind: &str) -> Option<usize> {
+        let same_address = self.kinds.iter().position(|&known| std::ptr::eq(known, kind));
+        same_address.or_else(|| self.kinds.iter().position(|&known| known == kind))
+    }
+
     /// Whether `name` names this protocol. Case does not matter, and `_` passes for `-`.
     pub fn is_named(&self, name: &str) -> bool {
         name.to_lowercase().replace('_', "-") == self.name

@@ -206,6 +206,7 @@ impl<V: Variant> Replica<V> {
 
     /// Acts on the certificates that came with a message, unless a new one is invalid. A TC is
     /// invalid without the highest QC that its timeouts name.
+    #[inline]
     fn catch_up(&mut self, ctx: &mut Ctx<'_>, Certificates { qc, tc }: &Certificates) -> bool {
         let new_qc = qc.block() != self.highest.qc.block();
         let new_tc = tc.as_ref().filter(|tc| tc.round >= self.current_round);

@@ -62,12 +62,13 @@ impl Timeouts {
         timeout: &Timeout,
         quorum: usize,
     ) -> Option<Tc> {
-        if signers(&self.0).contains(timeout.signer()) || !timeout.is_signed(ctx) {
+        let mut signers = signers(&self.0);
+        if !signers.insert(timeout.signer()) || !timeout.is_signed(ctx) {
             return None;
         }
         self.0.push(timeout.clone());
-        (stake(ctx, &self.0) >= quorum).then(|| {
-            ctx.note_signers("TC", None, signers(&self.0));
+        (ctx.committee().stake_of(signers) >= quorum).then(|| {
+            ctx.note_signers("TC", None, signers);
             Tc::new(ctx, timeout.view(), &self.0)
         })
     }

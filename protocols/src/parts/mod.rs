@@ -13,6 +13,7 @@ pub(crate) use two_phase::{Ballot, Phase, Votes};
 
 /// [`Context::obeys`], for a rule that `P` may be a mutant of. The mutant stays one inside a protocol
 /// that wraps it and has a `Spec` of its own.
+#[inline(always)]
 pub(crate) fn obeys<P: Protocol>(ctx: &mut Context<'_, P::Message>, rule: &str) -> bool {
     ctx.obeys(rule) && !P::SPEC.without.contains(&rule)
 }

@@ -23,6 +23,7 @@ impl Qc {
         self.0.as_ref().map_or(Block::genesis(), Certificate::statement)
     }
 
+    #[inline]
     pub(crate) fn round(&self) -> Round {
         self.block().round()
     }

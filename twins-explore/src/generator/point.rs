@@ -128,11 +128,13 @@ impl<'a> Point<'a> {
     }
 
     /// The position of `round` and the group of `kind`, if they are partitioned at all.
+    #[inline]
     fn slot(&self, round: Round, kind: usize) -> Option<(usize, usize)> {
         let round = round as usize - 1;
         (round < self.generator.layout.rounds).then_some((round, self.groups[kind]?))
     }
 
+    #[inline]
     fn side(&self, round: usize, group: usize, instance: InstanceId) -> InstanceSet {
         let (layout, instances) = (&self.generator.layout, self.setup.cast.instances().len());
         let slot = round * layout.groups + group;
@@ -150,7 +152,9 @@ impl<'a> Point<'a> {
         if applies { self.setup.honest } else { InstanceSet::EMPTY }
     }
 
+    #[inline]
     fn delay(&self, round: usize, group: usize) -> Option<Time> {
+        self.generator.space.max_delay?;
         layout::delay(self.digit(self.generator.layout.delay(round, group)))
     }
 }

@@ -12,7 +12,7 @@ use super::{Signature, Verifier};
 ///
 /// A protocol cannot ask who signed, so certificates of equal stake on one statement act alike and
 /// hash alike. Exhaustive search merges many more states for that.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Certificate<S> {
     statement: S,
     signatures: Arc<[Signature]>,
@@ -30,6 +30,7 @@ impl<S> Certificate<S> {
     }
 
     /// Whether every signature is valid.
+    #[inline]
     pub(crate) fn is_signed(&self, keys: &super::Keys) -> bool
     where
         S: Hash + 'static,
@@ -41,6 +42,18 @@ impl<S> Certificate<S> {
         self.signatures.iter().map(Signature::signer).collect()
     }
 }
+
+/// Most certificates that meet are copies of one, whose signatures need no comparing.
+impl<S: PartialEq> PartialEq for Certificate<S> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.statement == other.statement
+            && (Arc::ptr_eq(&self.signatures, &other.signatures)
+                || self.signatures == other.signatures)
+    }
+}
+
+impl<S: Eq> Eq for Certificate<S> {}
 
 impl<S: Hash> Hash for Certificate<S> {
     fn hash<H: Hasher>(&self, state: &mut H) {

@@ -66,6 +66,7 @@ impl Keys {
         xxh3_64_with_seed(&self.seed.unwrap_or(0).to_le_bytes(), self.seed.is_some().into())
     }
 
+    #[inline]
     pub(crate) fn sign<S: Hash + 'static>(
         &self,
         signer: NodeId,
@@ -74,12 +75,13 @@ impl Keys {
     ) -> Signature {
         let proof = match self.ed25519 {
             None => Proof::Symbolic(digest(&typed(statement))),
-            Some(_) => Proof::Ed25519(Arc::new(key(signer).sign(&encode(statement)).to_bytes())),
+            Some(_) => sign_ed25519(signer, statement),
         };
         Signature { signer, stake: stake as u32, proof }
     }
 
     /// Whether each of `signatures` is its signer's, on `statement`.
+    #[inline]
     pub(crate) fn verify<S: Hash + 'static>(
         &self,
         statement: &S,
@@ -87,10 +89,12 @@ impl Keys {
     ) -> bool {
         match &self.ed25519 {
             None => {
-                let expected = Proof::Symbolic(digest(&typed(statement)));
-                signatures.iter().all(|signature| signature.proof == expected)
+                let expected = digest(&typed(statement));
+                signatures
+                    .iter()
+                    .all(|it| matches!(it.proof, Proof::Symbolic(it) if it == expected))
             }
-            Some(verified) => verify_ed25519(verified, &encode(statement), signatures),
+            Some(verified) => verify_ed25519(verified, statement, signatures),
         }
     }
 }
@@ -106,7 +110,18 @@ pub(crate) fn sign_bytes(signer: NodeId, message: &[u8]) -> [u8; 32] {
     std::array::from_fn(|index| halves.as_flattened()[index])
 }
 
-fn verify_ed25519(verified: &Mutex<Verified>, message: &[u8], signatures: &[Signature]) -> bool {
+#[inline(never)]
+fn sign_ed25519<S: Hash + 'static>(signer: NodeId, statement: &S) -> Proof {
+    Proof::Ed25519(Arc::new(key(signer).sign(&encode(statement)).to_bytes()))
+}
+
+#[inline(never)]
+fn verify_ed25519<S: Hash + 'static>(
+    verified: &Mutex<Verified>,
+    statement: &S,
+    signatures: &[Signature],
+) -> bool {
+    let message = &encode(statement);
     let mut verified = verified.lock().unwrap_or_else(PoisonError::into_inner);
     signatures.iter().all(|signature| {
         let Proof::Ed25519(bytes) = &signature.proof else { return false };

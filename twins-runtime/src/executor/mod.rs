@@ -14,7 +14,7 @@ mod world;
 
 use std::hash::{Hash, Hasher};
 
-use twins_notation::{InstanceId, InstanceSet};
+use twins_notation::InstanceId;
 
 pub use ending::Ending;
 pub(crate) use env::Env;
@@ -64,6 +64,7 @@ impl<H: Host> Executor<H> {
     }
 
     /// Takes the next message to its receivers, until a fault or the shuffle comes between them.
+    #[inline(always)]
     fn deliver(
         host: &H,
         replicas: &mut [Option<H::Replica>],
@@ -98,9 +99,30 @@ impl<H: Host> Executor<H> {
         }
     }
 
-    fn advance(&mut self, schedule: &dyn Schedule) {
+    /// Handles events for as long as the run goes on and `goes_on` agrees.
+    #[inline(always)]
+    fn run_while(&mut self, schedule: &dyn Schedule, goes_on: impl Fn() -> bool) -> bool {
         let Self { host, replicas, world } = self;
         let env = Env::new(host.spec(), schedule);
+        while world.ending.is_none() {
+            Self::advance(host, replicas, world, env);
+            for instance in std::mem::take(&mut world.instances.struck).iter() {
+                replicas[instance.index()] = None;
+            }
+            if !goes_on() {
+                break;
+            }
+        }
+        world.ending.is_none()
+    }
+
+    #[inline(always)]
+    fn advance(
+        host: &H,
+        replicas: &mut [Option<H::Replica>],
+        world: &mut World<H::Message>,
+        env: Env<'_>,
+    ) {
         if world.rounds.highest == 0 {
             return world.reach_round(env, env.setup.first);
         }
@@ -129,7 +151,7 @@ impl<H: Host> Executor<H> {
 }
 
 /// Lets a replica handle an event. If it panics, the run ends.
-#[inline]
+#[inline(always)]
 fn act<M: crate::Message>(
     world: &mut World<M>,
     env: Env<'_>,
@@ -151,15 +173,11 @@ impl<H: Host> DynExecutor for Executor<H> {
     }
 
     fn step(&mut self, schedule: &dyn Schedule) -> bool {
-        if self.world.ending.is_none() {
-            self.advance(schedule);
-            for instance in
-                std::mem::replace(&mut self.world.instances.struck, InstanceSet::EMPTY).iter()
-            {
-                self.replicas[instance.index()] = None;
-            }
-        }
-        self.world.ending.is_none()
+        self.run_while(schedule, || false)
+    }
+
+    fn finish(&mut self, schedule: &dyn Schedule) {
+        self.run_while(schedule, || true);
     }
 
     fn outcome(&self) -> Outcome {

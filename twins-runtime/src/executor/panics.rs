@@ -1,5 +1,6 @@
 //! Turns a replica's panic into a result, without the default report on stderr.
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
@@ -12,16 +13,19 @@ thread_local! {
 }
 
 /// Calls `handler`, and describes its panic if it has one.
-#[inline]
+#[inline(always)]
 pub(crate) fn catch(handler: impl FnOnce()) -> Result<(), String> {
     let outer = CATCHING.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(handler));
     CATCHING.set(outer);
-    result.map_err(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        format!("panicked{}: {text}", PLACE.take())
-    })
+    result.map_err(describe)
+}
+
+#[cold]
+fn describe(payload: Box<dyn Any + Send>) -> String {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    format!("panicked{}: {text}", PLACE.take())
 }
 
 /// Like [`catch`], but also reports a panic that is caught further in, as tokio does for its tasks.

@@ -10,7 +10,7 @@ use crate::{Message, NO_ROUND};
 impl<M: Message> World<M> {
     /// Filters `message` by the links of the round it belongs to, wherever `from` has got to.
     pub(crate) fn send(&mut self, env: Env<'_>, from: InstanceId, to: NodeSet, message: M) {
-        let Some(kind) = env.spec.kinds.iter().position(|&kind| kind == message.kind()) else {
+        let Some(kind) = env.spec.kind_position(message.kind()) else {
             return self
                 .fail(from, format!("sent a message of the undeclared kind `{}`", message.kind()));
         };

@@ -1,6 +1,5 @@
 //! The timers of all instances.
 
-use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 
 use twins_notation::{InstanceId, Time};
@@ -10,8 +9,8 @@ use crate::Timer;
 
 #[derive(Clone, Default)]
 pub(crate) struct Timers {
-    /// In the order in which they fire. Ties go by instance, then by timer.
-    running: VecDeque<Entry>,
+    /// The next to fire comes last. Ties go by instance, then by timer.
+    running: Vec<Entry>,
     /// Set after the last round, and waiting for the network to heal. Their time is their length.
     parked: Vec<Entry>,
 }
@@ -19,12 +18,27 @@ pub(crate) struct Timers {
 type Entry = (Time, InstanceId, Timer);
 
 impl Timers {
+    /// Starts `timer`, in place of its last start if that has not fired.
     #[inline]
     pub(crate) fn start(&mut self, instance: InstanceId, timer: Timer, due: Time) {
         let entry = (due, instance, timer);
-        let place =
-            self.running.iter().rposition(|other| *other < entry).map_or(0, |earlier| earlier + 1);
-        self.running.insert(place, entry);
+        let old = self.running.iter().rposition(|&(_, id, name)| (id, name) == (instance, timer));
+        // The timers are few, so moving them one by one beats any cleverer queue.
+        let mut place = old.unwrap_or_else(|| {
+            self.running.push(entry);
+            self.running.len() - 1
+        });
+        let running = &mut self.running[..];
+        while place > 0 && running[place - 1] < entry {
+            (running[place], place) = (running[place - 1], place - 1);
+        }
+        while running.get(place + 1).is_some_and(|&next| next > entry) {
+            (running[place], place) = (running[place + 1], place + 1);
+        }
+        running[place] = entry;
+        if !self.parked.is_empty() {
+            self.parked.retain(|&(_, id, name)| (id, name) != (instance, timer));
+        }
     }
 
     pub(super) fn park(&mut self, instance: InstanceId, timer: Timer, length: Time) {
@@ -40,7 +54,7 @@ impl Timers {
     pub(crate) fn cancel(&mut self, instance: InstanceId, timer: Timer) {
         let is_it = |&(_, owner, name): &Entry| (owner, name) == (instance, timer);
         match self.running.iter().position(is_it) {
-            Some(place) => drop(self.running.remove(place)),
+            Some(place) => _ = self.running.remove(place),
             None => self.parked.retain(|entry| !is_it(entry)),
         }
     }
@@ -52,12 +66,12 @@ impl Timers {
 
     #[inline]
     pub(super) fn next_due(&self) -> Option<Time> {
-        self.running.front().map(|&(due, ..)| due)
+        self.running.last().map(|&(due, ..)| due)
     }
 
     #[inline]
     pub(super) fn take(&mut self) -> Option<(InstanceId, Timer)> {
-        self.running.pop_front().map(|(_, instance, timer)| (instance, timer))
+        self.running.pop().map(|(_, instance, timer)| (instance, timer))
     }
 }
 

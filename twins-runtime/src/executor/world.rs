@@ -190,6 +190,7 @@ impl<M: Message> World<M> {
         next.filter(|&(at, _)| at <= self.clock.stalls_at)
     }
 
+    #[inline]
     pub(crate) fn set_timer(
         &mut self,
         env: Env<'_>,
@@ -197,10 +198,11 @@ impl<M: Message> World<M> {
         timer: Timer,
         after: Time,
     ) {
-        self.timers.cancel(instance, timer);
         if self.instances[instance].round <= self.rounds.last {
-            self.timers.start(instance, timer, self.clock.now + after);
-        } else if self.rounds.will_heal(env) {
+            return self.timers.start(instance, timer, self.clock.now + after);
+        }
+        self.timers.cancel(instance, timer);
+        if self.rounds.will_heal(env) {
             self.timers.park(instance, timer, after);
         }
     }

@@ -138,7 +138,7 @@ pub enum EventKind {
         /// That identity.
         leader: NodeId,
     },
-    /// The instance wrote to durable storage. This is recorded only if some instance recovers.
+    /// The instance wrote to durable storage. This is recorded only if it recovers at some point.
     #[non_exhaustive]
     Saved {
         /// The name of what it wrote.
