@@ -175,13 +175,13 @@ class Context:
         """Reports whom this replica takes for the leader of the round that it has just entered."""
         self._tell("elect", leader=leader)
 
-    def send(self, to: Iterable[int], message: Message) -> None:
-        """Sends `message` to some identities."""
-        self._tell("send", to=list(to), **vars(message))
+    def send(self, to: Iterable[int], message: Message, carries: str | None = None) -> None:
+        """Sends `message` to some identities. Explanations tell what it `carries`."""
+        self._tell("send", to=list(to), carries=carries, **vars(message))
 
-    def broadcast(self, message: Message) -> None:
+    def broadcast(self, message: Message, carries: str | None = None) -> None:
         """Sends `message` to everyone, this replica included."""
-        self._tell("send", **vars(message))
+        self._tell("send", carries=carries, **vars(message))
 
     def set_timer(self, timer: int, after: int) -> None:
         """Makes `timer` fire once, `after` this many ticks. Setting it again replaces it."""
@@ -273,6 +273,18 @@ class Context:
     def note_lock(self, block: Block) -> None:
         """Notes that this replica is now locked on `block`."""
         self._tell("note_lock", block=block.id)
+
+    def note_reason(self, reason: str) -> None:
+        """Gives the reason for the next proposal, vote, lock or commit of this step."""
+        self._tell("note_reason", reason=reason)
+
+    def note_no_commit(self, block: Block, rule: str) -> None:
+        """Notes that this replica has cause to commit `block`, and by which rule it does not."""
+        self._tell("note_no_commit", block=block.id, rule=rule)
+
+    def note_no_lock(self, block: Block, rule: str) -> None:
+        """Notes that this replica has cause to lock on `block`, and by which rule it does not."""
+        self._tell("note_no_lock", block=block.id, rule=rule)
 
     def note_waiting(self, what: str) -> None:
         """Notes what this replica is waiting for."""

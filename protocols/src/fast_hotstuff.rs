@@ -9,7 +9,7 @@ use twins_runtime::{
     Block, Context, Message, NodeId, Protocol, Round, Signature, Spec, Tally, Time, Timer,
 };
 
-use crate::parts::{Inbox, Qc, Status, is_quorum, obeys};
+use crate::parts::{Inbox, Qc, Status, commit_chain, is_quorum};
 
 /// `fast-hotstuff`: commits a block once its child is certified, in whatever round.
 pub type FastHotStuff = Replica<false>;
@@ -210,17 +210,17 @@ impl<const FIXED: bool> Replica<FIXED> {
         if ctx.leads(round) {
             self.has_proposed = true;
             self.forget_before(round + 1);
+            ctx.note_reason(match proof {
+                Some(_) => "unhappy path: extend the highest QC that a quorum reports",
+                None => "happy path: extend the QC of the round before",
+            });
             let block = ctx.propose(qc.block());
             ctx.broadcast(FastMessage::Propose { block, qc, proof });
         }
     }
 
     fn learn(&mut self, ctx: &mut Ctx<'_>, qc: &Qc) {
-        let (child, parent) = (qc.block(), qc.block().parent());
-        let consecutive = child.round() == parent.round() + 1;
-        if consecutive || parent.height() > 0 && !obeys::<Self>(ctx, "consecutive-rounds") {
-            ctx.commit(parent);
-        }
+        commit_chain::<Self>(ctx, qc.block(), 2);
         if qc.round() > self.high_qc.round() && ctx.obeys("report-highest") {
             self.high_qc = qc.clone();
         }

@@ -141,6 +141,7 @@ impl Core for Replica {
             {
                 if let Some(votes) = self.finals.add(&**ctx, statement, signature, quorum) {
                     ctx.note_certificate("finalization", Some(block), &votes);
+                    ctx.note_reason("commit rule: a quorum has voted to finalize it");
                     ctx.commit(block);
                     self.finalized = block.round();
                     self.finals.retain(|Final(other)| other.round() > block.round());
@@ -213,6 +214,7 @@ impl Replica {
         self.resume(ctx);
         ctx.note_waiting("a notarization or a skip certificate");
         if ctx.leads(round) {
+            ctx.note_reason("proposing rule: extend the notarized chain that ended the last round");
             let block = ctx.propose(self.chain.tip.block());
             ctx.broadcast(SimplexMessage::Propose(block, self.chain.clone()));
         }

@@ -142,11 +142,23 @@ impl Streamlet {
         let first = second.parent();
         let consecutive =
             third.round() == second.round() + 1 && second.round() == first.round() + 1;
+        let (from, to) = (first.round(), third.round());
         if consecutive || second.height() > 0 && !ctx.obeys("consecutive-rounds") {
+            ctx.note_reason(format_args!(
+                "commit rule: it is the middle of three notarized blocks, of epochs {from} to {to}"
+            ));
             ctx.commit(second);
+        } else {
+            ctx.note_no_commit(
+                second,
+                format_args!(
+                    "commit rule: the epochs around it, {from} to {to}, are not consecutive"
+                ),
+            );
         }
         if third.height() > self.longest.block().height() && ctx.obeys("longest-chain") {
             self.longest = qc.clone();
+            ctx.note_reason("it ends the longest notarized chain");
             ctx.note_lock(third);
             // A restarted node has lost the clock, and takes it from the chain.
             if third.round() > self.epoch {
@@ -169,6 +181,7 @@ impl Streamlet {
         ctx.set_timer(EPOCH_TIMER, EPOCH_LENGTH);
         ctx.note_waiting("a proposal");
         if ctx.leads(epoch) && self.longest.round() < epoch {
+            ctx.note_reason("proposing rule: extend a longest notarized chain");
             let block = ctx.propose(self.longest.block());
             ctx.broadcast(StreamletMessage::Propose(block, self.longest.clone()));
         }

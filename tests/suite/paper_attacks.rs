@@ -37,9 +37,8 @@ fn voters(run: &Run, of_phase: &str, name: &str, view: Round) -> Vec<String> {
 fn assert_v2_commits_on_the_fast_track(run: &Run) {
     let deeds = [("D", Certify, V1), ("G", Propose, V2), ("G", Commit, V2)];
     assert_eq!(rounds_in_order(run, &deeds), [1, 2, 2]);
-    let grounds = "has every node's vote: the fast track";
-    let fast = first(run, "G", |kind| matches!(kind, Noted { text, .. } if text == grounds));
-    assert!((first_deed(run, "G", Propose, V2)..first_deed(run, "G", Commit, V2)).contains(&fast));
+    let commit = &run.trace().events()[first_deed(run, "G", Commit, V2)];
+    assert_eq!(commit.reason.as_deref(), Some("fast track: every node has voted for it"));
     assert_eq!([V1, V2].map(|value| parent(run, value)), ["genesis"; 2]);
 }
 

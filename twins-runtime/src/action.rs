@@ -6,7 +6,7 @@ use twins_notation::{InstanceId, NodeId, NodeSet, Round, Time};
 
 use crate::executor::{Env, World};
 use crate::storage::Saved;
-use crate::trace::{EventKind, Recorder};
+use crate::trace::{EventKind, Note};
 use crate::{Block, Message, Timer};
 
 pub(crate) enum Action<M> {
@@ -24,19 +24,6 @@ pub(crate) enum Action<M> {
     Save(String, Saved),
     /// Empty unless the run is traced.
     Note(Option<Note>),
-}
-
-/// What a replica tells the trace. It changes nothing in the run.
-pub(crate) enum Note {
-    Proposal(Block),
-    Vote { phase: String, block: Block },
-    Refusal { block: Block, rule: String },
-    IgnoredVote { block: Block, rule: String },
-    Certificate { name: String, block: Option<Block>, signers: NodeSet },
-    Lock(Block),
-    Waiting(String),
-    Other(String),
-    Rule { rule: &'static str, obeyed: bool },
 }
 
 impl<M: Message> Action<M> {
@@ -65,35 +52,8 @@ impl<M: Message> Action<M> {
                 world.record(instance, |_| EventKind::Saved { key: key.clone() });
                 world.instances[instance].storage.save(key, value);
             }
-            Self::Note(Some(Note::Rule { rule, obeyed: true })) => {
-                world.recorder.iter_mut().for_each(|trace| trace.consult(instance, rule));
-            }
-            Self::Note(Some(note)) => world.record(instance, |trace| note.into_event(trace)),
+            Self::Note(Some(note)) => note.record(world, instance),
             Self::Note(None) => {}
-        }
-    }
-}
-
-impl Note {
-    fn into_event(self, trace: &mut Recorder) -> EventKind {
-        match self {
-            Self::Proposal(block) => EventKind::Proposed { block: trace.block(&block) },
-            Self::Vote { phase, block } => EventKind::Voted { phase, block: trace.block(&block) },
-            Self::Refusal { block, rule } => {
-                EventKind::Refused { block: trace.block(&block), rule }
-            }
-            Self::IgnoredVote { block, rule } => {
-                EventKind::IgnoredVote { block: trace.block(&block), rule }
-            }
-            Self::Certificate { name, block, signers } => EventKind::Certified {
-                name,
-                block: block.map(|block| trace.block(&block)),
-                signers,
-            },
-            Self::Lock(block) => EventKind::Locked { block: trace.block(&block) },
-            Self::Waiting(what) => EventKind::Waiting { what },
-            Self::Rule { rule, .. } => EventKind::Skipped { rule: rule.to_owned() },
-            Self::Other(text) => EventKind::Noted { text },
         }
     }
 }
@@ -246,6 +206,23 @@ macro_rules! action_methods {
         /// Notes that this replica is now locked on `block`.
         pub fn note_lock(&$($mut)? self, block: &Block) {
             self.tell(|| Note::Lock(block.clone()));
+        }
+
+        /// Gives the reason for the next proposal, vote, lock or commit of this step. Begin with the
+        /// name of the rule: "commit rule: a quorum has voted twice".
+        #[inline(always)]
+        pub fn note_reason(&$($mut)? self, reason: impl Display) {
+            self.tell(|| Note::Reason(reason.to_string()));
+        }
+
+        /// Notes that this replica has cause to commit `block`, and by which rule it does not.
+        pub fn note_no_commit(&$($mut)? self, block: &Block, rule: impl Display) {
+            self.tell(|| Note::Withheld { deed: twins_notation::Deed::Commit, block: block.clone(), rule: rule.to_string() });
+        }
+
+        /// Notes that this replica has cause to lock on `block`, and by which rule it does not.
+        pub fn note_no_lock(&$($mut)? self, block: &Block, rule: impl Display) {
+            self.tell(|| Note::Withheld { deed: twins_notation::Deed::Lock, block: block.clone(), rule: rule.to_string() });
         }
 
         /// Notes what this replica is waiting for, such as "a quorum of votes".

@@ -5,13 +5,14 @@ use std::hash::Hash;
 
 use twins_notation::{InstanceId, NodeId, NodeSet, Round, Time};
 
-use crate::action::{Action, Note, action_methods};
+use crate::action::{Action, action_methods};
 use crate::block::MadeBlocks;
 use crate::crypto::{Keys, Sealed};
 use crate::executor::{Env, InstanceState, World};
 use crate::query::query_methods;
 use crate::schedule::Setup;
 use crate::storage::Saved;
+use crate::trace::Note;
 use crate::{Block, BlockId, Certificate, Committee, Message, Signature, Timer, Verifier};
 
 /// A replica's view of the world while it handles one event.

@@ -47,6 +47,12 @@ pub trait Message: Clone + 'static {
     fn block(&self) -> Option<&Block> {
         None
     }
+
+    /// What the message carries, where a decision may turn on that: "a QC of round 3". Only
+    /// explanations and pictures use it.
+    fn carries(&self) -> Option<String> {
+        None
+    }
 }
 
 /// The [round](Message::round) of a message that has none, such as a request for old blocks or the

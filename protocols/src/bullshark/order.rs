@@ -34,13 +34,15 @@ impl Order {
             };
             let votes = support(ctx, dag, &anchor.vertex);
             if votes > ctx.committee().f || votes > 0 && !ctx.obeys("commit-threshold") {
-                self.order_anchors(ctx, &anchor.vertex);
+                self.order_anchors(ctx, &anchor.vertex, votes);
+            } else if votes > 0 && dag.top() == layer + 1 {
+                ctx.note_no_commit(&anchor.vertex.block, "commit rule: it lacks f + 1 votes");
             }
         }
     }
 
     /// Orders `anchor`, and before it the skipped anchors that somebody else may have committed.
-    fn order_anchors(&mut self, ctx: &mut Ctx<'_, '_>, anchor: &Vertex) {
+    fn order_anchors(&mut self, ctx: &mut Ctx<'_, '_>, anchor: &Vertex, votes: usize) {
         let mut anchors = vec![anchor];
         let mut reachable = anchor.history(|vertex| vertex.layer <= self.committed);
         for layer in (self.committed / 2 + 1..anchor.layer / 2).rev().map(|round| 2 * round) {
@@ -51,12 +53,23 @@ impl Order {
             }
         }
         self.committed = anchor.layer;
+        let last = anchor.block.round();
         for anchor in anchors.into_iter().rev() {
+            let round = anchor.block.round();
             for (place, vertex) in anchor.history(|it| self.ordered.get(it.place()).is_some()) {
                 self.ordered.insert(place, ());
                 self.length += 1;
                 // The log outlasts a crash, and may be ahead of the state that was saved.
                 if self.length > ctx.delivered() {
+                    if round == last {
+                        ctx.note_reason(format_args!(
+                            "commit rule: the anchor of round {round} leads to it; its votes: {votes}"
+                        ));
+                    } else {
+                        ctx.note_reason(format_args!(
+                            "ordering rule: the skipped anchor of round {round} leads to it"
+                        ));
+                    }
                     ctx.deliver(&vertex.block);
                 }
             }

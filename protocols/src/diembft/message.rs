@@ -55,4 +55,9 @@ impl Message for DiemMessage {
             Body::Timeout(..) | Body::Recovered | Body::Sync => None,
         }
     }
+
+    fn carries(&self) -> Option<String> {
+        let Body::Timeout(timeout) = &self.body else { return None };
+        (*timeout.claim() > 0).then(|| format!("a QC of round {}", timeout.claim()))
+    }
 }

@@ -15,7 +15,7 @@ use twins_runtime::{Block, Context, NodeId, Protocol, Round, Signature, Spec, Ta
 use self::message::{Body, Certificates, DiemMessage};
 use self::timeout::{Timeout, Timeouts};
 use self::variants::Variant;
-use crate::parts::{Qc, obeys};
+use crate::parts::{Qc, commit_chain, obeys};
 
 /// `diembft`: chained HotStuff with a three-chain commit rule and timeout certificates.
 pub type DiemBft = Replica<variants::Correct>;
@@ -138,6 +138,7 @@ impl<V: Variant> Replica<V> {
         }
         if parent.parent().round() > preferred_round && obeys::<Self>(ctx, "update-lock") {
             self.preferred_round = parent.parent().round();
+            ctx.note_reason("Update Rule 2: it is the grandparent of a block to vote for");
             ctx.note_lock(parent.parent());
         }
         true
@@ -232,16 +233,8 @@ impl<V: Variant> Replica<V> {
         true
     }
 
-    /// The commit rule: a chain of certified blocks of consecutive rounds commits the first.
     fn learn_qc(&mut self, ctx: &mut Ctx<'_>, qc: &Qc) {
-        let (mut first, mut consecutive) = (qc.block(), true);
-        for _ in 1..V::CHAIN {
-            consecutive &= first.round() == first.parent().round() + 1;
-            first = first.parent();
-        }
-        if consecutive || first.height() > 0 && !ctx.obeys("consecutive-rounds") {
-            ctx.commit(first);
-        }
+        commit_chain::<Self>(ctx, qc.block(), V::CHAIN);
         if qc.round() > self.highest.qc.round() && ctx.obeys("highest-qc") {
             self.highest.qc = qc.clone();
         }
@@ -259,6 +252,7 @@ impl<V: Variant> Replica<V> {
             let certificates = Certificates { qc: seen.clone(), tc: None };
             ctx.broadcast(DiemMessage { body: Body::Sync, certificates });
         }
+        ctx.note_reason("proposing rule: extend the highest QC known");
         let body = Body::Propose(ctx.propose(self.highest.qc.block()));
         ctx.broadcast(DiemMessage { body, certificates: self.highest.clone() });
     }

@@ -60,4 +60,10 @@ impl Message for IstanbulMessage {
             Body::RoundChange(_) => None,
         }
     }
+
+    fn carries(&self) -> Option<String> {
+        let Body::RoundChange(change) = &self.body else { return None };
+        change.claim().block_after(self.entry.decision.block())?;
+        Some(format!("a block prepared in round {}", change.claim().round()))
+    }
 }

@@ -104,10 +104,18 @@ impl<const LOCKS: bool> Validator<LOCKS> {
         if ctx.leads(round) {
             let block = match self.required(&self.entry).filter(|_| ctx.obeys("follow-prepared")) {
                 Some(block) => {
+                    ctx.note_reason(if LOCKS {
+                        "proposing rule: it is the locked block"
+                    } else {
+                        "proposing rule: it is the highest that the round changes report prepared"
+                    });
                     ctx.note_proposal(block);
                     block.clone()
                 }
-                None => ctx.propose(tip),
+                None => {
+                    ctx.note_reason("proposing rule: no prepared block binds it");
+                    ctx.propose(tip)
+                }
             };
             self.broadcast(ctx, Body::PrePrepare(block));
         }
@@ -174,6 +182,11 @@ impl<const LOCKS: bool> Validator<LOCKS> {
             LOCKS && self.required(&self.entry).is_some_and(|it| *it != ballot.block);
         if !is_locked_elsewhere && ballot.block.parent() == self.entry.decision.block() {
             self.prepared = votes.into();
+            ctx.note_reason(if LOCKS {
+                "locking rule: a prepared block is locked until this height is decided"
+            } else {
+                "it is prepared, and goes into the next round change"
+            });
             ctx.note_lock(&ballot.block);
             self.vote(ctx, "commit", Phase::Second, &ballot.block);
         }
@@ -195,6 +208,8 @@ impl<const LOCKS: bool> Validator<LOCKS> {
 
     fn catch_up(&mut self, ctx: &mut Ctx<'_, '_>, entry: &Entry) {
         if self.entry.decision.update(ctx, &entry.decision, Phase::Second) {
+            let quorum = ctx.committee().quorum;
+            ctx.note_reason(format_args!("commit rule: a quorum of {quorum} has sent commits"));
             ctx.commit(entry.decision.block());
         }
         let round = self.round.max(self.entry.decision.round() + 1);

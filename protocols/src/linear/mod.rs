@@ -114,6 +114,7 @@ impl<const PHASES: u8> Replica<PHASES> {
     fn propose(&mut self, ctx: &mut Ctx<'_>) {
         self.has_proposed = true;
         self.new_views.forget_before(self.view + 1);
+        ctx.note_reason("proposing rule: extend the highest QC that it or a quorum knows");
         let block = ctx.propose(self.high_qc.block());
         ctx.broadcast(LinearMessage::Propose(block, self.high_qc.clone()));
     }
@@ -173,6 +174,7 @@ impl<const PHASES: u8> Replica<PHASES> {
         self.enter(ctx, block.round());
         self.learn(ctx, &HighQc(Some(qc.clone())));
         if *phase == PHASES {
+            ctx.note_reason(format_args!("commit rule: it has a QC in each of {PHASES} phases"));
             ctx.commit(block);
         } else if block.round() == self.view && (*phase >= self.phase || !ctx.obeys("vote-once")) {
             self.vote(ctx, Ballot { phase: phase + 1, block: block.clone() });
@@ -186,8 +188,18 @@ impl<const PHASES: u8> Replica<PHASES> {
         if block.round() > self.high_qc.block().round() && ctx.obeys("highest-qc") {
             self.high_qc = qc.clone();
         }
-        if phase + 1 >= PHASES && block.round() > self.lock.round() && ctx.obeys("update-lock") {
+        if block.round() <= self.lock.round() {
+            return;
+        }
+        if phase + 1 < PHASES {
+            ctx.note_no_lock(
+                block,
+                "locking rule: a first QC is not enough, as few may know of it",
+            );
+        } else if ctx.obeys("update-lock") {
             self.lock = block.clone();
+            let which = if PHASES == 2 { "first" } else { "second" };
+            ctx.note_reason(format_args!("locking rule: a block's {which} QC locks it"));
             ctx.note_lock(block);
         }
     }

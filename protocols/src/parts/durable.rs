@@ -90,6 +90,13 @@ impl<M: Message> Message for Wire<M> {
             Self::Recovered(_) => None,
         }
     }
+
+    fn carries(&self) -> Option<String> {
+        match self {
+            Self::Said(message) => message.carries(),
+            Self::Recovered(_) => None,
+        }
+    }
 }
 
 /// Runs a [`Core`] so that it can crash and recover.

@@ -1,10 +1,12 @@
 //! Pieces that several protocols share.
 
+mod chain;
 mod durable;
 mod qc;
 mod status;
 mod two_phase;
 
+pub(crate) use chain::commit_chain;
 pub(crate) use durable::{Core, Durable, Step};
 pub(crate) use qc::{Qc, accepts};
 pub(crate) use status::{Inbox, Status, is_quorum, signers, stake};

@@ -97,7 +97,10 @@ impl<R: ViewChange> Protocol for Replica<R> {
     fn on_timer(&mut self, ctx: &mut Ctx<'_>, timer: Timer) {
         match (timer, &self.proposal) {
             (COMMIT_TIMER, Some(proposal)) => {
-                ctx.note("has seen no equivocation and no f + 1 blames for 2Δ");
+                let start = if R::SETTLES_LOCKS { "the certificate" } else { "its own vote" };
+                ctx.note_reason(format_args!(
+                    "commit rule: no equivocation and no f + 1 blames for 2Δ after {start}"
+                ));
                 ctx.commit(&proposal.block);
             }
             (PROPOSE_TIMER, _) => self.propose(ctx),
@@ -111,6 +114,10 @@ impl<R: ViewChange> Protocol for Replica<R> {
 impl<R: ViewChange> Replica<R> {
     fn propose(&self, ctx: &mut Ctx<'_>) {
         if self.highest.round() < self.view {
+            let wait = if self.view == ctx.first_round() { Time::ZERO } else { R::STATUS_WAIT };
+            ctx.note_reason(format_args!(
+                "proposing rule: extend the highest CC known {wait} into the view"
+            ));
             let proposal = Proposal::new(ctx, self.highest.clone());
             ctx.broadcast(SyncMessage::Propose(proposal));
         }
@@ -175,7 +182,10 @@ impl<R: ViewChange> Replica<R> {
         self.highest = cc.clone();
         self.votes.retain(|block| block.round() > cc.round());
         if !R::SETTLES_LOCKS {
-            return self.lock_on_highest(ctx);
+            return self.lock_on_highest(ctx, "locking rule: a CC locks at once, however late");
+        }
+        if cc.round() < self.view {
+            ctx.note_no_lock(cc.block(), "locking rule: a lock changes only on entering a view");
         }
         if let Some(proposal) =
             self.proposal.as_ref().filter(|own| own.block == *cc.block() && !self.halted)
@@ -194,9 +204,10 @@ impl<R: ViewChange> Replica<R> {
         ctx.set_timer(COMMIT_TIMER, wait);
     }
 
-    fn lock_on_highest(&mut self, ctx: &mut Ctx<'_>) {
+    fn lock_on_highest(&mut self, ctx: &mut Ctx<'_>, reason: &str) {
         if self.lock != *self.highest.block() && ctx.obeys("update-lock") {
             self.lock = self.highest.block().clone();
+            ctx.note_reason(reason);
             ctx.note_lock(&self.lock);
         }
     }
@@ -246,7 +257,7 @@ impl<R: ViewChange> Replica<R> {
         (self.view, self.proposal, self.halted, self.has_blamed) = (view, None, false, false);
         self.votes.retain(|block| block.round() + 1 >= view);
         ctx.enter_round(view);
-        self.lock_on_highest(ctx);
+        self.lock_on_highest(ctx, "locking rule: it has the highest CC known on entering the view");
         ctx.note_waiting("a proposal");
         ctx.send(ctx.leaders(view), SyncMessage::Status(view, self.highest.clone()));
         // The leader may enter Δ later, and its proposal may take Δ.

@@ -137,10 +137,15 @@ impl Validator {
         let polka = if is_open && ctx.obeys("valid-value") { valid } else { &self.locked };
         let body = match polka.block_after(tip) {
             Some(block) => {
+                let round = polka.round();
+                ctx.note_reason(format_args!("proposing rule: it has a polka from round {round}"));
                 ctx.note_proposal(block);
                 Body::Proposal(block.clone(), polka.clone())
             }
-            None => Body::Proposal(ctx.propose(tip), Votes::default()),
+            None => {
+                ctx.note_reason("proposing rule: it holds no value for this height");
+                Body::Proposal(ctx.propose(tip), Votes::default())
+            }
         };
         self.broadcast(ctx, body);
     }
@@ -182,6 +187,7 @@ impl Validator {
         if polka.round() == self.round && polka.block().parent() == self.known.decision.block() {
             if ctx.obeys("update-lock") {
                 self.locked = polka.clone();
+                ctx.note_reason("locking rule: it has a polka in this round");
                 ctx.note_lock(polka.block());
             }
             self.precommit(ctx, Some(polka.block().clone()));
@@ -226,6 +232,7 @@ impl Validator {
     /// Lines 42 and 43, and 49 to 56. A certificate stands in for the f + 1 messages of line 55.
     fn catch_up(&mut self, ctx: &mut Ctx<'_, '_>, gossip: &Gossip) {
         if self.known.decision.update(ctx, &gossip.decision, Phase::Second) {
+            ctx.note_reason("commit rule: a quorum has precommitted it");
             ctx.commit(gossip.decision.block());
         }
         self.known.polka.update(ctx, &gossip.polka, Phase::First);

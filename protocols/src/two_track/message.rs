@@ -72,4 +72,16 @@ impl Message for TwoTrackMessage {
             Self::Cc(cc) => Some(&cc.statement().value),
         }
     }
+
+    fn carries(&self) -> Option<String> {
+        let Self::NewView(status) = self else { return None };
+        let Evidence { vote, cc } = status.claim();
+        Some(match (cc.as_ref().map(Certificate::statement), vote) {
+            (Some(cc), Some(vote)) if cc.value != vote.value => {
+                format!("a CC of view {} and a rival vote of view {}", cc.view, vote.view)
+            }
+            (Some(cc), _) => format!("a CC of view {}", cc.view),
+            (None, vote) => format!("a vote of view {}", vote.as_ref()?.view),
+        })
+    }
 }

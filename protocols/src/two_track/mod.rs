@@ -4,6 +4,7 @@
 //! quorum votes for its commit certificate (CC). A new leader justifies its proposal with a quorum's
 //! NEW-VIEW messages, and every follower works the choice out again from those.
 
+mod choice;
 mod evidence;
 mod message;
 #[cfg(test)]
@@ -17,7 +18,8 @@ use twins_runtime::{
     Block, Certificate, Context, NodeId, Protocol, Round, Signature, Spec, Tally, Time, Timer,
 };
 
-use self::evidence::{Evidence, highest_cc, highest_votes, is_commit_certificate};
+use self::choice::{Choice, choose};
+use self::evidence::{Evidence, is_commit_certificate};
 use self::message::{Ballot, Phase, TwoTrackMessage};
 use self::variants::Variant;
 use crate::parts::{Inbox, Status, is_quorum};
@@ -45,13 +47,6 @@ pub struct Replica<V> {
     votes: Tally<Ballot>,
     new_views: Inbox<Evidence>,
     variant: PhantomData<V>,
-}
-
-/// What a quorum's NEW-VIEW messages allow.
-enum Choice<'a> {
-    Any,
-    Only(&'a Block),
-    Neither { certified: &'a Block, voted: &'a Block },
 }
 
 impl<V: Variant> Protocol for Replica<V> {
@@ -106,10 +101,14 @@ impl<V: Variant> Replica<V> {
     }
 
     fn propose(&mut self, ctx: &mut Ctx<'_>, proof: Arc<[Status<Evidence>]>) {
-        let value = match Self::choose(ctx, &proof) {
-            Choice::Any => ctx.propose(Block::genesis()),
+        let value = match choose::<V>(ctx, &proof) {
+            Choice::Any => {
+                ctx.note_reason("validity rule: no evidence binds it");
+                ctx.propose(Block::genesis())
+            }
             _ if !ctx.obeys("follow-evidence") => ctx.propose(Block::genesis()),
-            Choice::Only(value) => {
+            Choice::Only(value, grounds) => {
+                ctx.note_reason(grounds);
                 ctx.note_proposal(value);
                 value.clone()
             }
@@ -122,19 +121,6 @@ impl<V: Variant> Replica<V> {
         self.has_proposed = true;
         self.new_views.forget_before(self.view + 1);
         ctx.broadcast(TwoTrackMessage::Propose { view: self.view, value, proof });
-    }
-
-    fn choose<'a>(ctx: &Ctx<'_>, proof: &'a [Status<Evidence>]) -> Choice<'a> {
-        match (highest_cc(proof), highest_votes(ctx, proof)) {
-            (Some(cc), Some(votes)) if cc.value != votes.value => match V::resolve(cc, votes) {
-                Some(value) => Choice::Only(value),
-                None => Choice::Neither { certified: cc.value, voted: votes.value },
-            },
-            // Validity Rules 1 and 2.
-            (Some(sign), _) | (_, Some(sign)) => Choice::Only(sign.value),
-            // Validity Rule 3, with a fresh value in place of Nil.
-            (None, None) => Choice::Any,
-        }
     }
 
     fn on_proposal(
@@ -154,9 +140,9 @@ impl<V: Variant> Replica<V> {
         } else {
             is_quorum(ctx, view, proof) && proof.iter().all(|status| status.claim().is_valid(ctx))
         };
-        let allowed = match Self::choose(ctx, proof) {
+        let allowed = match choose::<V>(ctx, proof) {
             Choice::Any => value.height() == 1,
-            Choice::Only(only) => value == only,
+            Choice::Only(only, _) => value == only,
             Choice::Neither { .. } => false,
         };
         let first_vote =
@@ -192,13 +178,13 @@ impl<V: Variant> Replica<V> {
                 ctx.broadcast(TwoTrackMessage::Cc(cc));
             }
             (Phase::CcVote, Some(_)) => {
-                Self::decide(ctx, ballot, "a quorum of votes for the CC: the two-phase track")
+                Self::decide(ctx, ballot, "two-phase track: a quorum has voted for the CC")
             }
             (_, None) => {}
         }
         let n = ctx.committee().n;
         if ballot.phase == Phase::Vote && counted < n && self.votes.count(ballot) == n {
-            Self::decide(ctx, ballot, "every node's vote: the fast track");
+            Self::decide(ctx, ballot, "fast track: every node has voted for it");
         }
     }
 
@@ -211,6 +197,7 @@ impl<V: Variant> Replica<V> {
         {
             self.enter(ctx, *view);
             self.evidence.cc = Some(cc.clone());
+            ctx.note_reason("it has seen the CC, and reports that from now on");
             ctx.note_lock(value);
             Self::cast(ctx, Ballot { phase: Phase::CcVote, view: *view, value: value.clone() });
         }
@@ -233,7 +220,7 @@ impl<V: Variant> Replica<V> {
     }
 
     fn decide(ctx: &mut Ctx<'_>, ballot: &Ballot, grounds: &str) {
-        ctx.note(format_args!("has {grounds}"));
+        ctx.note_reason(grounds);
         ctx.commit(&ballot.value);
     }
 

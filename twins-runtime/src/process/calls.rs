@@ -15,6 +15,7 @@ pub(super) struct Envelope {
     kind: String,
     pub(super) round: Option<Round>,
     block: Option<Block>,
+    carries: Option<String>,
     pub(super) body: Rc<RawValue>,
 }
 
@@ -29,6 +30,10 @@ impl Message for Envelope {
 
     fn block(&self) -> Option<&Block> {
         self.block.as_ref()
+    }
+
+    fn carries(&self) -> Option<String> {
+        self.carries.clone()
     }
 }
 
@@ -94,9 +99,9 @@ pub(super) fn perform(ctx: &mut Ctx<'_>, blocks: &Blocks, line: &[u8]) -> Result
                 .is_ok_and(|signers| ctx.committee().stake_of(signers) >= threshold.unwrap_or(1));
             return answer(json!(genuine && enough));
         }
-        Call::Send { to, kind, round, block, .. } => {
+        Call::Send { to, kind, round, block, carries, .. } => {
             let (block, body) = (optional(block)?, wire::parse::<Body>(line, "a call")?.body);
-            let message = Envelope { kind, round, block, body: body.into() };
+            let message = Envelope { kind, round, block, carries, body: body.into() };
             match to {
                 Some(to) => ctx.send(nodes(ctx, to)?, message),
                 None => ctx.broadcast(message),
@@ -118,6 +123,9 @@ pub(super) fn perform(ctx: &mut Ctx<'_>, blocks: &Blocks, line: &[u8]) -> Result
             ctx.note_signers(&name, optional(block)?.as_ref(), nodes(ctx, signers)?);
         }
         Call::NoteLock { block } => ctx.note_lock(&blocks.get(&block)?),
+        Call::NoteReason { reason } => ctx.note_reason(reason),
+        Call::NoteNoCommit { block, rule } => ctx.note_no_commit(&blocks.get(&block)?, rule),
+        Call::NoteNoLock { block, rule } => ctx.note_no_lock(&blocks.get(&block)?, rule),
         Call::NoteWaiting { what } => ctx.note_waiting(what),
         Call::Note { text } => ctx.note(text),
     }

@@ -117,3 +117,26 @@ mod platform {
         }
     }
 }
+
+/// A platform without processes, such as a browser. Starting one fails there with an error.
+#[cfg(not(any(unix, windows)))]
+mod platform {
+    use std::io;
+    use std::process::{Child, Command};
+
+    pub(in crate::process) const NOT_RUNNABLE: &[i32] = &[];
+
+    pub(in crate::process) fn shell(line: &str) -> Command {
+        Command::new(line)
+    }
+
+    pub(super) fn kill(_: &mut Child) {}
+
+    pub(super) struct Guard;
+
+    impl Guard {
+        pub(super) fn over(_: &mut Command) -> io::Result<Self> {
+            Ok(Self)
+        }
+    }
+}

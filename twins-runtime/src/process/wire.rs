@@ -65,6 +65,7 @@ pub(super) enum Call {
         kind: String,
         round: Option<Round>,
         block: Option<String>,
+        carries: Option<String>,
         /// Read by [`Body`], since a tagged enum cannot keep raw text.
         #[serde(default, rename = "body")]
         _body: IgnoredAny,
@@ -148,6 +149,17 @@ pub(super) enum Call {
     },
     NoteLock {
         block: String,
+    },
+    NoteReason {
+        reason: String,
+    },
+    NoteNoCommit {
+        block: String,
+        rule: String,
+    },
+    NoteNoLock {
+        block: String,
+        rule: String,
     },
     NoteWaiting {
         what: String,

@@ -103,7 +103,7 @@ fn likely_cause([one, other]: &[Vec<&Deed>; 2]) -> &'static str {
 }
 
 /// An event with all that it refers to, so that two which differ read differently.
-fn describe(run: &Run, Event { round, kind, .. }: &Event) -> String {
+fn describe(run: &Run, Event { round, kind, reason, .. }: &Event) -> String {
     let (trace, cast) = (run.trace(), run.scenario().cast());
     let block = |block: &BlockRef| {
         let info = trace.block(*block);
@@ -138,11 +138,13 @@ fn describe(run: &Run, Event { round, kind, .. }: &Event) -> String {
             format!("forms {name}{about}, signed by {}", signers.join(", "))
         }
         EventKind::Locked { block: it } => format!("locks on {}", block(it)),
+        EventKind::Withheld { block: it, rule, .. } => format!("holds {} back: {rule}", block(it)),
         EventKind::Waiting { what } => format!("waits for {what}"),
         EventKind::Noted { text } => text.clone(),
         EventKind::Elected { leader } => format!("elects {}", cast.node_name(*leader)),
         EventKind::Skipped { rule } => format!("skips {rule}"),
         EventKind::Saved { key } => format!("saves {key}"),
     };
-    format!("{what} (in round {round})")
+    let reason = reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
+    format!("{what}{reason} (in round {round})")
 }

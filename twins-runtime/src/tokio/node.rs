@@ -7,13 +7,14 @@ use std::sync::{Arc, Mutex};
 use twins_notation::{InstanceId, NodeId, NodeSet, Round};
 
 use super::signal::{Signal, lock};
-use crate::action::{Action, Note, action_methods};
+use crate::action::{Action, action_methods};
 use crate::block::MadeBlocks;
 use crate::crypto::{Keys, Sealed};
 use crate::executor::InstanceState;
 use crate::query::query_methods;
 use crate::schedule::Setup;
 use crate::storage::Saved;
+use crate::trace::Note;
 use crate::{Block, BlockId, Certificate, Committee, Context, Message, Signature, Verifier};
 
 /// A replica's handle on the world: what [`Context`] is to a [`Protocol`](crate::Protocol).

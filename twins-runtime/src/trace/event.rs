@@ -1,6 +1,6 @@
 //! One entry of a trace.
 
-use twins_notation::{InstanceId, InstanceSet, NodeId, NodeSet, Round, Time};
+use twins_notation::{Deed, InstanceId, InstanceSet, NodeId, NodeSet, Round, Time};
 
 use super::{BlockRef, MessageRef};
 use crate::Timer;
@@ -20,6 +20,8 @@ pub struct Event {
     pub cause: Option<usize>,
     /// What.
     pub kind: EventKind,
+    /// Why, if this is a proposal, vote, lock or commit and the protocol [said](crate::Context::note_reason).
+    pub reason: Option<Box<str>>,
 }
 
 /// What an [`Event`] is. Those from `Proposed` to `Noted` come from the protocol's notes.
@@ -148,6 +150,16 @@ pub enum EventKind {
     #[non_exhaustive]
     Skipped {
         /// The rule.
+        rule: String,
+    },
+    /// The instance had cause to commit a block or to lock on it, and did not.
+    #[non_exhaustive]
+    Withheld {
+        /// [`Deed::Commit`] or [`Deed::Lock`].
+        deed: Deed,
+        /// The block.
+        block: BlockRef,
+        /// The rule that stopped it.
         rule: String,
     },
 }

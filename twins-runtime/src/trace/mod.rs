@@ -1,6 +1,7 @@
 //! Everything that happened in a run, as plain data.
 
 mod event;
+mod note;
 mod recorder;
 
 use std::collections::BTreeMap;
@@ -8,6 +9,7 @@ use std::collections::BTreeMap;
 use twins_notation::{InstanceId, InstanceSet, Round, Time};
 
 pub use event::{DropCause, Event, EventKind};
+pub(crate) use note::Note;
 pub(crate) use recorder::Recorder;
 #[doc(hidden)]
 pub use twins_notation::printable;
@@ -71,6 +73,8 @@ pub struct MessageInfo {
     pub kind: String,
     /// The block that it is about.
     pub block: Option<BlockRef>,
+    /// What else it [carries](crate::Message::carries).
+    pub carries: Option<String>,
     /// Its [`EventKind::Sent`], as a position in [`Trace::events`].
     pub sent: usize,
 }

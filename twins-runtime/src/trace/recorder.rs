@@ -22,6 +22,8 @@ pub struct Recorder {
     committed: HashMap<InstanceId, HashSet<BlockId>>,
     /// The event that is being handled.
     trigger: Option<usize>,
+    /// The reason for the next decision in this step.
+    pub(super) reason: Option<String>,
 }
 
 impl Recorder {
@@ -51,6 +53,7 @@ impl Recorder {
             made: HashMap::default(),
             committed: HashMap::default(),
             trigger: None,
+            reason: None,
         }
     }
 
@@ -62,7 +65,7 @@ impl Recorder {
         round: Round,
         kind: EventKind,
     ) {
-        self.trigger = Some(self.trace.events.len());
+        (self.trigger, self.reason) = (Some(self.trace.events.len()), None);
         self.aside(time, instance, round, kind);
     }
 
@@ -75,7 +78,15 @@ impl Recorder {
         kind: EventKind,
     ) {
         let cause = self.sending(&kind).or(self.trigger);
-        self.trace.events.push(Event { time, instance, round, cause, kind });
+        let is_decision = matches!(
+            kind,
+            EventKind::Proposed { .. }
+                | EventKind::Voted { .. }
+                | EventKind::Locked { .. }
+                | EventKind::Committed { .. }
+        );
+        let reason = self.reason.take_if(|_| is_decision).map(Box::from);
+        self.trace.events.push(Event { time, instance, round, cause, kind, reason });
     }
 
     /// Records an event that the trigger did not cause.
@@ -87,7 +98,7 @@ impl Recorder {
         kind: EventKind,
     ) {
         let cause = self.sending(&kind);
-        self.trace.events.push(Event { time, instance, round, cause, kind });
+        self.trace.events.push(Event { time, instance, round, cause, kind, reason: None });
     }
 
     /// Begins a life of `instance`. What it committed before still stands if it has `recovered`.
@@ -100,13 +111,23 @@ impl Recorder {
     pub(crate) fn commit(&mut self, time: Time, instance: InstanceId, round: Round, block: &Block) {
         let committed = self.committed.entry(instance).or_default();
         let new: Vec<_> = block.chain().take_while(|block| committed.insert(block.id())).collect();
-        for block in new.into_iter().rev() {
-            let block = self.block(block);
-            self.effect(time, instance, round, EventKind::Committed { block });
+        let reason = self.reason.take();
+        for ancestor in new.into_iter().rev() {
+            let (ancestor, tip) = (self.block(ancestor), self.block(block));
+            self.reason = reason.as_ref().map(|reason| match ancestor == tip {
+                true => reason.clone(),
+                false => format!("an ancestor of {}; {reason}", self.trace.block(tip).name),
+            });
+            self.effect(time, instance, round, EventKind::Committed { block: ancestor });
         }
     }
 
-    pub(crate) fn consult(&mut self, instance: InstanceId, rule: &'static str) {
+    pub(super) fn has_committed(&self, instance: InstanceId, block: &Block) -> bool {
+        block.height() == 0
+            || self.committed.get(&instance).is_some_and(|own| own.contains(&block.id()))
+    }
+
+    pub(super) fn consult(&mut self, instance: InstanceId, rule: &'static str) {
         self.trace.obeyed.entry(rule).or_default().insert(instance);
     }
 
@@ -124,8 +145,9 @@ impl Recorder {
         message: &impl Message,
     ) -> MessageRef {
         let block = message.block().map(|block| self.block(block));
+        let carries = message.carries();
         let (kind, sent) = (message.kind().to_owned(), self.trace.events.len());
-        self.trace.messages.push(MessageInfo { from, to, round, kind, block, sent });
+        self.trace.messages.push(MessageInfo { from, to, round, kind, block, carries, sent });
         MessageRef(self.trace.messages.len() - 1)
     }
 
