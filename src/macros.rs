@@ -106,13 +106,14 @@ macro_rules! twins_tests {
     };
 }
 
-/// Everything that an expansion names. It is not public API.
+/// Everything that an expansion names, and what the playground needs. It is not public API.
 #[doc(hidden)]
 pub mod __private {
     pub use twins_macros::{scenario, tests};
     pub use twins_notation::template::{Filled, Value};
     pub use twins_protocols::names::Subject;
 
+    pub use crate::registry::Registry;
     pub use crate::strict::{check_file, files_besides};
 
     /// Those that give a type its `SPEC`.

@@ -86,24 +86,26 @@ impl Checker {
             Some(subject) => subject,
             None => self.registry.subject_of(scenario).map_err(unknown)?,
         };
-        let mut runs = vec![strictly(subject, scenario, subject.spec().name)?];
+        let mut runs = vec![self.strictly(subject, scenario, subject.spec().name)?];
         for control in self.registry.controls(subject, scenario).map_err(unknown)? {
-            runs.push(strictly(control.engine, &control.scenario, &control.label)?);
+            runs.push(self.strictly(control.engine, &control.scenario, &control.label)?);
         }
         Ok(runs)
     }
-}
 
-/// The objections come last too, since a story can be longer than the screen.
-fn strictly(engine: &Engine, scenario: &Scenario, label: &str) -> Result<Run, String> {
-    let run = engine.run(scenario).map_err(|error| error.to_string())?;
-    let objections: String = run.objections().iter().map(|it| format!("\n  - {it}")).collect();
-    if objections.is_empty() {
-        return Ok(run);
+    /// The objections come last too, since a story can be longer than the screen.
+    fn strictly(&self, engine: &Engine, scenario: &Scenario, label: &str) -> Result<Run, String> {
+        let run = engine.run(scenario).map_err(|error| error.to_string())?;
+        let objections: String = run.objections().iter().map(|it| format!("\n  - {it}")).collect();
+        if objections.is_empty() {
+            return Ok(run);
+        }
+        let failure = format!("the strict test fails on {label}:{objections}");
+        let notes: String = run.notices().iter().map(|it| format!("note: {it}\n")).collect();
+        let correct = self.registry.correct_run(engine, &run);
+        let story = correct.iter().fold(Explanation::new(&run), Explanation::against);
+        Err(format!("{failure}\n\n{story}{notes}\n{failure}\n"))
     }
-    let failure = format!("the strict test fails on {label}:{objections}");
-    let notes: String = run.notices().iter().map(|notice| format!("note: {notice}\n")).collect();
-    Err(format!("{failure}\n\n{}{notes}\n{failure}\n", Explanation::new(&run)))
 }
 
 /// Tests one file for `twins_tests!`, and gives the name and the content of each snapshot.

@@ -5,16 +5,13 @@ use super::console::Console;
 use super::failure::{Failure, Result};
 use super::input::Input;
 use crate::notation::peers::Imported;
-use crate::notation::{self, Diagnostic, Diagnostics, Mention, Parsed, Source};
-use crate::registry::{Registry, likely_fix};
+use crate::notation::{Diagnostics, Parsed, Source};
+use crate::registry::Registry;
 use crate::{Engine, Scenario};
-
-/// More unknown kinds or rules than this in one file are all the same mistake.
-const MOST_UNKNOWN_NAMES: usize = 20;
 
 /// A scenario as it was read, before any protocol has been looked up.
 pub(super) enum Read {
-    Notation(Source, Box<Parsed>),
+    Notation(Source),
     Json(Box<Imported>),
 }
 
@@ -23,6 +20,8 @@ pub(super) struct Loaded {
     pub(super) name: String,
     pub(super) scenario: Scenario,
     pub(super) engine: Engine,
+    /// Its text, if it was written in the notation.
+    pub(super) source: Option<Source>,
     pub(super) warnings: Diagnostics,
     /// What was lost in reading another tool's format.
     notes: Vec<String>,
@@ -45,8 +44,7 @@ impl Input {
             }
             Ok(Content::Notation(text)) => {
                 let source = Source::new(&name, text);
-                let parsed = notation::parse(&source).map_err(Failure::from);
-                parsed.map(|parsed| (name, Read::Notation(source, Box::new(parsed))))
+                Ok((name, Read::Notation(source)))
             }
             Err(failure) => Err(failure),
         };
@@ -94,34 +92,14 @@ impl Loader<'_> {
     }
 
     fn load(&self, input: &Input, read: Result<(String, Read)>) -> Result<Loaded> {
-        match read {
-            Ok((name, Read::Notation(_, parsed))) => {
-                let Parsed {
-                    scenario,
-                    warnings,
-                    protocol,
-                    expected_on,
-                    kinds,
-                    rules,
-                    leaderless,
-                    ..
-                } = *parsed;
-                let unknown_controls =
-                    expected_on.iter().filter(|it| !self.registry.has_control(it.name()));
-                let mut mistakes = self.unknown_protocols(protocol.iter().chain(unknown_controls));
-                let engine = self.engine(&scenario);
-                mistakes.extend(engine.iter().flat_map(|engine| unknown_kinds(engine, &kinds)));
-                let subjects = engine.iter().copied().chain(self.controls(&expected_on));
-                mistakes.extend(unknown_rules(subjects, &rules));
-                if engine.as_ref().is_ok_and(|engine| !engine.spec().elects_leaders) {
-                    mistakes.extend(leaderless.iter().cloned());
-                }
-                if !mistakes.is_empty() {
-                    return Err(mistakes.into());
-                }
-                Ok(Loaded { name, engine: engine?.clone(), scenario, warnings, notes: Vec::new() })
+        match read? {
+            (name, Read::Notation(source)) => {
+                let Parsed { scenario, warnings, .. } =
+                    self.registry.parse(&source, self.chosen.as_ref())?;
+                let (engine, source) = (self.engine(&scenario)?.clone(), Some(source));
+                Ok(Loaded { name, engine, scenario, source, warnings, notes: Vec::new() })
             }
-            Ok((name, Read::Json(imported))) => {
+            (name, Read::Json(imported)) => {
                 let placed =
                     |cause: &dyn ToString| Failure::Input(format!("{name}: {}", cause.to_string()));
                 let engine =
@@ -130,29 +108,9 @@ impl Loader<'_> {
                 twins_runtime::driver::schedule(&engine, &scenario)
                     .map_err(|cause| placed(&cause))?;
                 let notes = notes.iter().map(|note| format!("{}: {note}", input.name())).collect();
-                Ok(Loaded { name, scenario, engine, warnings: Diagnostics::default(), notes })
+                let warnings = Diagnostics::default();
+                Ok(Loaded { name, scenario, engine, source: None, warnings, notes })
             }
-            // Mistakes of syntax and of names are reported together.
-            Err(Failure::Notation(mut mistakes)) => {
-                let (protocol, kinds) = mistakes.mentions();
-                let own = protocol
-                    .map_or(Some(self.registry.fallback()), |own| self.registry.find(own.name()));
-                let mut more = self.unknown_protocols(protocol);
-                more.extend(
-                    self.chosen
-                        .as_ref()
-                        .or(own)
-                        .into_iter()
-                        .flat_map(|engine| unknown_kinds(engine, kinds)),
-                );
-                more.extend(unknown_rules(
-                    self.chosen.as_ref().or(own),
-                    mistakes.mentioned_rules(),
-                ));
-                mistakes.extend(more.iter().cloned());
-                Err(mistakes.into())
-            }
-            Err(failure) => Err(failure),
         }
     }
 
@@ -161,48 +119,4 @@ impl Loader<'_> {
             .as_ref()
             .map_or_else(|| self.registry.subject_of(scenario).map_err(Failure::Input), Ok)
     }
-
-    /// The protocols after `expect … on`, which run unless one is chosen.
-    fn controls(&self, names: &[Mention]) -> impl Iterator<Item = &Engine> {
-        names
-            .iter()
-            .filter(|_| self.chosen.is_none())
-            .filter_map(|it| self.registry.find(it.name()))
-    }
-
-    /// With a chosen protocol, the ones that a scenario names are not needed.
-    fn unknown_protocols<'m>(&self, names: impl IntoIterator<Item = &'m Mention>) -> Diagnostics {
-        let is_unknown =
-            |it: &&Mention| self.chosen.is_none() && self.registry.find(it.name()).is_none();
-        let error = |it: &Mention| {
-            it.error(&format!("unknown protocol `{}`", it.name()), &self.registry.help(it.name()))
-        };
-        names.into_iter().filter(is_unknown).map(error).collect()
-    }
-}
-
-fn unknown_kinds<'a>(engine: &'a Engine, kinds: &'a [Mention]) -> impl Iterator<Item = Diagnostic> {
-    let spec = engine.spec();
-    let unknown = kinds.iter().filter(|kind| !spec.kinds.contains(&kind.name()));
-    unknown.take(MOST_UNKNOWN_NAMES).map(|kind| {
-        let title = format!("{} has no message kind `{}`", spec.name, kind.name());
-        kind.error(&title, &likely_fix(kind.name(), "its kinds", spec.kinds))
-    })
-}
-
-/// An error for each of `rules` that one of the `engines` does not name.
-fn unknown_rules<'a>(
-    engines: impl IntoIterator<Item = &'a Engine>,
-    rules: &[Mention],
-) -> Vec<Diagnostic> {
-    let specs = Vec::from_iter(engines.into_iter().map(Engine::spec));
-    let error = |rule: &Mention| {
-        let spec = specs.iter().find(|spec| !spec.rules.contains(&rule.name()))?;
-        let help = match spec.rules {
-            [] => "it names no rules in its `Spec`".to_owned(),
-            known => likely_fix(rule.name(), "its rules", known),
-        };
-        Some(rule.error(&format!("{} has no rule `{}`", spec.name, rule.name()), &help))
-    };
-    rules.iter().filter_map(error).take(MOST_UNKNOWN_NAMES).collect()
 }

@@ -1,5 +1,6 @@
 //! The `twins` command line, which a program of yours can offer for its own protocol.
 
+mod against;
 mod campaign;
 mod collection;
 mod commands;

@@ -1,19 +1,24 @@
 //! The protocols that are known by name, and which of them a scenario is to run on.
 
+mod mistakes;
+
 use crate::explore::Control;
 use crate::notation::did_you_mean;
-use crate::{Engine, Scenario, protocols};
+use crate::{Engine, Run, Scenario, Verdict, protocols};
 
 /// A scenario with the protocol that it is to run on.
-pub(crate) struct Trial<'a> {
-    pub(crate) engine: &'a Engine,
-    pub(crate) scenario: Scenario,
+pub struct Trial<'a> {
+    /// The protocol.
+    pub engine: &'a Engine,
+    /// The scenario.
+    pub scenario: Scenario,
     /// The protocol's name, and the [`Control`] if there is one.
-    pub(crate) label: String,
+    pub label: String,
 }
 
+/// Shared by the command line, strict tests and the playground. It is not public API.
 #[derive(Clone, Debug)]
-pub(crate) struct Registry {
+pub struct Registry {
     /// The registered protocols, then the built-in ones.
     engines: Vec<Engine>,
     registered: usize,
@@ -51,7 +56,7 @@ impl Registry {
 
     /// The protocol to run `scenario` on when the user chooses none: that of its `protocol` line, or
     /// else the first that it names if all its `expect` lines name one, or else the fallback.
-    pub(crate) fn subject_of(&self, scenario: &Scenario) -> Result<&Engine, String> {
+    pub fn subject_of(&self, scenario: &Scenario) -> Result<&Engine, String> {
         let named: Option<Vec<_>> =
             scenario.script().expect_lines().map(|claim| claim.protocol).collect();
         let first = named.iter().flatten().find(|name| Control::named(name).is_none());
@@ -61,14 +66,8 @@ impl Registry {
             .map_or(Ok(self.fallback()), |name| self.named(name))
     }
 
-    /// Whether `name` may follow `expect … on`.
-    #[cfg(feature = "cli")]
-    pub(crate) fn has_control(&self, name: &str) -> bool {
-        self.find(name).is_some() || Control::named(name).is_some()
-    }
-
     /// The runs besides that on `subject` which `expect` lines ask for.
-    pub(crate) fn controls<'a>(
+    pub fn controls<'a>(
         &'a self,
         subject: &'a Engine,
         scenario: &Scenario,
@@ -91,8 +90,24 @@ impl Registry {
         names.filter(|name| name != subject.spec().name).map(trial).collect()
     }
 
+    /// The run that shows what should have happened in place of a violation: that of the protocol's
+    /// repair if it has one, with honest nodes that skip no rule. `None` unless that run is safe.
+    pub fn correct_run(&self, engine: &Engine, run: &Run) -> Option<Run> {
+        if matches!(run.verdict(), Verdict::Safe | Verdict::Inconclusive) {
+            return None;
+        }
+        let obedient = Control::Correct.apply(run.scenario().script(), engine.spec());
+        let has_skips = obedient.skips != run.scenario().script().skips
+            || obedient.stages != run.scenario().script().stages;
+        let scenario = Scenario::new(obedient).ok()?;
+        let repair = engine.spec().repair.and_then(|name| self.find(name));
+        let engines = has_skips.then_some(engine).into_iter().chain(repair);
+        let mut runs = engines.filter_map(|engine| engine.run(&scenario).ok());
+        runs.find(|run| run.verdict() == Verdict::Safe)
+    }
+
     /// The likely fix for an unknown protocol.
-    pub(crate) fn help(&self, name: &str) -> String {
+    fn help(&self, name: &str) -> String {
         let names: Vec<_> = self.engines.iter().map(|engine| engine.spec().name).collect();
         likely_fix(name, "the protocols", &names)
     }

@@ -1,77 +1,125 @@
 import assert from "node:assert/strict";
-import { inView, pageTest, shown } from "./harness.js";
+import { inView, pageTest, shown, twins } from "./harness.js";
 
 const ZYZZYVA = { args: ["zyzzyva"] };
 const MARKS = ".diagram [data-event]";
 const step = async (page) => Number(await page.inputValue("#slider"));
-const currentStage = (page) => page.innerText('.stage[aria-current="true"] button');
+const now = (page) => page.innerText(".now >> visible=true");
+const round = (page) => page.innerText("#network b");
+const withoutNarration = (name) => twins(["attacks", name]).replaceAll(/^\/\/.*/gm, "");
 
-pageTest("it opens on the whole run, with the fork marked", ZYZZYVA, async (page) => {
-  assert.equal(await shown(page, MARKS), await page.locator(MARKS).count());
-  assert.match(await page.innerText(".verdict"), /safety violation/);
+const TURNS = {
+  zyzzyva: /E proposes 1D\(v1\) again \(validity rule: a certificate from view 1 beats/,
+  fab: /A refuses 1D\(v1\) \(validity rule/,
+  "sync-hotstuff": /E locks on 1A\(v1\) \(locking rule/,
+  "linear-pbft": /E locks on 1D\(v1\) \(locking rule/,
+  "fast-hotstuff": /B commits 4A at height 2 \(commit rule/,
+};
+for (const [name, turn] of Object.entries(TURNS)) {
+  pageTest(`the first screen of ${name} has the node, the decision and the rule`, { input: withoutNarration(name) }, async (page) => {
+    assert.match(await page.innerText("#lead"), turn);
+    assert.match(await now(page), turn);
+    for (const part of ["#lead dd", ".turning", "tbody", ".legend svg", ".partition", "#scenario [aria-current]"]) {
+      assert.ok(await inView(page, part), part);
+    }
+  });
+}
+
+const hunted = JSON.parse(twins(["hunt", "-p", "hotstuff", "--without", "lock", "--runs", "2000", "--json"])).scenario;
+pageTest("so has that of an attack that the hunt finds", { input: hunted }, async (page) => {
+  assert.match(await page.innerText("#lead"), /votes for[^]*refuses[^]*without the rule `lock`/);
+});
+
+pageTest("with no repair, it opens on the fork", { args: ["too-many-twins"] }, async (page) => {
+  assert.match(await page.innerText("#lead"), /commits 1A at[^]*commits 1A′ at/);
+  assert.match(await now(page), /forks the chain/);
   assert.ok(await inView(page, ".diagram .fork"));
-  assert.ok(await inView(page, ".lanes"));
-  assert.ok(await inView(page, ".diagram .key"));
-  assert.ok((await page.locator(".diagram").boundingBox()).height > 300);
-  assert.ok(await shown(page, ".tree .fork"));
-  await page.click("#fork");
-  assert.match(await page.innerText(".now"), /commits .* forks the chain/);
   await page.click("#back");
   assert.equal(await shown(page, ".fork"), 0);
 });
 
-pageTest("the mouse steps", ZYZZYVA, async (page) => {
+pageTest("the mouse steps by key moments, or by events on request", ZYZZYVA, async (page) => {
   await page.click("#start");
   assert.equal(await shown(page, MARKS), 0);
+  const told = [];
+  for (let press = 0; press < 4; press++) {
+    await page.click("#forward");
+    told.push(await now(page));
+  }
+  assert.match(told.join("\n"), /D proposes[^]*D equivocates[^]*D, E and F vote for/);
+  await page.check("#every");
+  const before = await step(page);
   await page.click("#forward");
-  assert.match(await page.innerText(".now"), /D starts/);
-  await page.click("#round-forward");
-  assert.equal(await currentStage(page), "round 1");
-  const marks = await shown(page, MARKS);
-  assert.ok(marks > 0);
-  await page.click('.stage[data-stage="2"]');
-  assert.equal(await currentStage(page), "round 2");
-  assert.ok((await shown(page, MARKS)) > marks);
+  assert.equal(await step(page), before + 1);
+  await page.click("#scenario >> text=leader G");
+  assert.equal(await round(page), "Round 2");
+  assert.deepEqual(await page.locator(".partition").allInnerTexts(), ["D D′ E F G", "D′ E G", "D F"]);
   await page.click("text=D equivocates >> visible=true");
-  assert.match(await page.innerText(".now"), /proposes .* D equivocates/);
-  await page.click("#end");
+  assert.match(await now(page), /proposes .* D equivocates/);
+  await page.click(".overview .forks");
+  assert.match(await now(page), /The end/);
   await page.locator(".diagram .fork").last().click();
-  assert.match(await page.innerText(".now"), /forks the chain/);
-  await page.locator("#slider").fill("2");
-  assert.match(await page.innerText("#position"), /^step 2 of/);
+  assert.match(await now(page), /forks the chain/);
 });
 
 pageTest("the keys step", ZYZZYVA, async (page) => {
-  const [last, finalState] = [await step(page), await page.innerText("tbody")];
-  const presses = [["Home", 0], ["ArrowLeft", 0], ["ArrowRight", 1], ["End", last], ["ArrowLeft", last - 1]];
-  for (const [key, expected] of presses) {
+  const turn = await step(page);
+  await page.keyboard.press("End");
+  const [last, finalState] = [await step(page), await page.innerText("table >> visible=true")];
+  for (const [key, expected] of [["Home", 0], ["ArrowLeft", 0], ["t", turn], ["End", last], ["ArrowRight", last]]) {
     await page.keyboard.press(key);
     assert.equal(await step(page), expected, key);
   }
   for (const key of ["Home", "PageDown", "Shift+ArrowRight"]) await page.keyboard.press(key);
-  assert.equal(await currentStage(page), "round 2");
+  assert.equal(await round(page), "Round 2");
   await page.keyboard.press("Shift+ArrowLeft");
-  assert.equal(await currentStage(page), "round 1");
-  assert.notEqual(await page.innerText("tbody"), finalState);
+  assert.equal(await round(page), "Round 1");
+  assert.notEqual(await page.innerText("table >> visible=true"), finalState);
 });
 
-pageTest("the filter hides one kind", ZYZZYVA, async (page) => {
+pageTest("it plays, and its address leads back to a step", ZYZZYVA, async (page) => {
+  const turn = await step(page);
+  await page.click("#play");
+  await page.waitForFunction((turn) => document.querySelector("#slider").valueAsNumber > turn, turn);
+  await page.click("#play");
+  const [reached, words] = [await step(page), await now(page)];
+  assert.ok(page.url().endsWith(`#step=${reached}`));
+  await page.reload();
+  assert.equal(await now(page), words);
+});
+
+pageTest("the legend hides one kind", ZYZZYVA, async (page) => {
   const counts = async () => [await shown(page, '[data-kind="vote"]'), await shown(page, '[data-kind="propose"]')];
   const [votes, proposals] = await counts();
   assert.ok(votes > 0 && proposals > 0);
-  await page.uncheck('input[value="vote"]');
+  await page.uncheck('input[value="vote"] >> visible=true');
   assert.deepEqual(await counts(), [0, proposals]);
-  await page.check('input[value="vote"]');
-  assert.deepEqual(await counts(), [votes, proposals]);
 });
 
-pageTest("--against marks the first difference", { args: ["zyzzyva", "--against", "zyzzyva-fixed"] }, async (page) => {
-  assert.equal(await shown(page, ".divergence"), 2);
-  await page.click("#differ");
+pageTest("the repair is a click away, or beside it", ZYZZYVA, async (page) => {
+  await page.click("text=zyzzyva-fixed >> nth=0");
+  assert.match(await now(page), /round 3: E proposes .*v2/);
+  await page.click("#both");
   const [flawed, repaired] = await page.locator(".now").allInnerTexts();
   assert.match(flawed, /round 3: E proposes .*v1/);
   assert.match(repaired, /round 3: E proposes .*v2/);
-  assert.ok(await inView(page, ".divergence path"));
+});
+
+pageTest("the lines have the numbers that the run refers to", ZYZZYVA, async (page) => {
+  const blame = await page.locator('[data-kind="cc"] title', { hasText: "drop G" }).first().textContent();
+  assert.match(await page.innerText(`.numbered li:nth-child(${blame.match(/line (\d+)/)[1]})`), /drop G/);
+});
+
+pageTest("it follows a preference for the dark", { ...ZYZZYVA, colorScheme: "dark" }, async (page) => {
+  const paper = () => page.$eval("body", (body) => getComputedStyle(body).backgroundColor);
+  assert.equal(await paper(), "rgb(21, 24, 28)");
+  await page.click("#theme");
+  assert.equal(await paper(), "rgb(255, 255, 255)");
+});
+
+pageTest("it fits a phone", { ...ZYZZYVA, viewport: { width: 390, height: 800 } }, async (page) => {
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+  assert.ok(await inView(page, "#lead dd"));
 });
 
 const HOSTILE = `</script><!-- <img src=x onerror='alert(1)'> &amp;`;
@@ -79,10 +127,10 @@ const hostile = `/// ${HOSTILE} "quoted"
 protocol zyzzyva
 nodes (A, B, C, D)
 inputs A = "${HOSTILE}"
-view 1: {_A_, B, C, D}`;
+view 1: {A̲, B, C, D}`;
 pageTest("markup in a scenario stays text", { input: hostile }, async (page) => {
   assert.equal(await page.innerText(".narration"), `${HOSTILE} "quoted"`);
-  assert.ok((await page.innerText("tbody")).includes(HOSTILE));
+  assert.ok((await page.innerText("table")).includes(HOSTILE));
   assert.equal(await page.locator("img").count(), 0);
   assert.equal(await page.innerText(".rule u"), "A");
 });
@@ -93,17 +141,17 @@ round 6: leader A, crash D
 round 7: leader A
 round 8: leader A, restart D`;
 pageTest("a node's state follows its crash", { input: restart }, async (page) => {
-  await page.click('.stage[data-stage="7"]');
-  assert.match(await page.innerText("tbody tr:last-child"), /down/);
+  await page.click("#scenario >> text=round 7");
+  assert.match(await page.innerText("tbody:last-child"), /down/);
   await page.click("#end");
-  assert.match(await page.innerText("tbody tr:last-child"), /\bup\b/);
+  assert.doesNotMatch(await page.innerText("tbody:last-child"), /down/);
 });
 
-const large = "nodes (A, A', B, B', C, D, E, F, G, H)\nrounds 1-50: leader C";
-pageTest("the diagram follows the step at 10 instances and 50 rounds", { input: large }, async (page) => {
+const large = "nodes (A, A', B, B', C, D, E, F, G, H)\nrounds 1-40: leader C";
+pageTest("ten instances and forty rounds stay in sight", { input: large }, async (page) => {
   const scrolled = () => page.$eval(".diagram", (box) => box.scrollLeft);
   const atEnd = await scrolled();
-  for (let round = 0; round < 15; round++) await page.keyboard.press("PageUp");
+  await page.click(".overview button:nth-child(20)");
   assert.ok(0 < (await scrolled()) && (await scrolled()) < atEnd);
-  assert.ok(await inView(page, `${MARKS}:not(.future)`));
+  for (const part of [".lanes text", "tbody", ".overview button"]) assert.ok(await inView(page, part), part);
 });

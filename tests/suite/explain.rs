@@ -15,7 +15,7 @@ fn short(run: &Run) -> String {
 }
 
 #[test]
-fn the_five_attacks_read_as_pinned() {
+fn the_five_attacks_read_as_pinned_round_by_round() {
     for name in ["zyzzyva", "fab", "sync-hotstuff", "linear-pbft", "fast-hotstuff"] {
         insta::assert_snapshot!(name, short(&built_in(name)));
     }
@@ -66,7 +66,7 @@ fn a_protocol_without_notes_and_a_scenario_without_lines_are_told_too() {
         .unwrap();
     assert!(
         short(&twins::run::<Probe>(&scenario).unwrap())
-            .contains("✗ `{A} {B}` blocks ping from A; pong from A")
+            .contains("✗ `{A} {B}` blocks ping from A to B; pong from A to B")
     );
 }
 

@@ -42,3 +42,4 @@ mod soundness;
 mod strict;
 #[cfg(feature = "tokio")]
 mod tokio;
+mod turning_point;

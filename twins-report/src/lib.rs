@@ -1,9 +1,9 @@
 //! A run as text, SVG and HTML. Everything comes from its trace, so it works for any protocol.
 
+mod analysis;
+mod comparison;
 mod explain;
 mod html;
-mod misbehaviour;
-mod roles;
 mod svg;
 mod words;
 

@@ -1,9 +1,11 @@
 //! Events in words. Text from a scenario or a protocol comes out without control characters.
 
 use itertools::Itertools;
-use twins_notation::{InstanceId, InstanceSet, Spelling};
+use twins_notation::{Deed, InstanceId, InstanceSet, Spelling};
 use twins_runtime::Run;
-use twins_runtime::trace::{BlockRef, DropCause, Event, EventKind, MessageRef, printable};
+use twins_runtime::trace::{
+    BlockRef, DropCause, Event, EventKind, MessageInfo, MessageRef, printable,
+};
 
 /// A sentence without its full stop: `B forms QC for 4A, signed by A, B and C`.
 pub(crate) fn describe(run: &Run, event: &Event) -> String {
@@ -15,6 +17,7 @@ pub(crate) fn describe(run: &Run, event: &Event) -> String {
 pub(crate) fn sentence(run: &Run, who: InstanceSet, verb: Verb, rest: &str) -> String {
     match verb {
         Verb::Regular(stem) if who.len() > 1 => format!("{} {stem}{rest}", names(run, who)),
+        Verb::Regular("do") => format!("{} does{rest}", names(run, who)),
         Verb::Regular("crash") => format!("{} crashes{rest}", names(run, who)),
         Verb::Regular(stem) => format!("{} {stem}s{rest}", names(run, who)),
         Verb::Given if who.len() > 1 => format!("each of {} {rest}", names(run, who)),
@@ -49,10 +52,11 @@ pub(crate) fn predicate(run: &Run, event: &Event) -> (Verb, String) {
             let to = if to == cast.instances() { "everyone".to_owned() } else { names(run, to) };
             ("send", format!(" {} to {to}", message(run, *sent)))
         }
-        EventKind::Received { message: got, .. } => (
-            "receive",
-            format!(" {} from {}", message(run, *got), cast.name(trace.message(*got).from)),
-        ),
+        EventKind::Received { message: got, .. } => {
+            let MessageInfo { from, carries, .. } = trace.message(*got);
+            let carries = carries.iter().map(|it| format!(", with {}", printable(it))).join("");
+            ("receive", format!(" {} from {}{carries}", message(run, *got), cast.name(*from)))
+        }
         EventKind::Dropped { message: lost, to, cause, held, .. } => {
             let fate = if *held { "is held back from" } else { "does not reach" };
             let reasons =
@@ -97,6 +101,10 @@ pub(crate) fn predicate(run: &Run, event: &Event) -> (Verb, String) {
                 None => ("commit", format!(" {} at height {}", info.name, info.height)),
             }
         }
+        EventKind::Withheld { deed, block, rule, .. } => {
+            let verb = if *deed == Deed::Lock { "lock on" } else { "commit" };
+            ("do", format!(" not {verb} {} ({})", name(block), printable(rule)))
+        }
         EventKind::Elected { leader, .. } => ("elect", format!(" {}", cast.node_name(*leader))),
         EventKind::Saved { key, .. } => ("save", format!(" `{}`", printable(key))),
         EventKind::Skipped { rule, .. } => ("skip", format!(" the rule `{}`", printable(rule))),
@@ -104,7 +112,8 @@ pub(crate) fn predicate(run: &Run, event: &Event) -> (Verb, String) {
         EventKind::Noted { text, .. } => return (Verb::Given, printable(text)),
         _ => ("act", String::new()),
     };
-    (Verb::Regular(stem), rest)
+    let reason = event.reason.iter().map(|reason| format!(" ({})", printable(reason))).join("");
+    (Verb::Regular(stem), rest + &reason)
 }
 
 /// Whether the protocol itself does without `rule`, so that skipping it is no deviation.
@@ -156,38 +165,4 @@ pub(crate) fn list(items: impl IntoIterator<Item = String>) -> String {
         [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
         few => few.concat(),
     }
-}
-
-/// The round that an event is told under: that of its message, or of the message that a vote, refusal,
-/// skip or certificate answers, and otherwise the round that its instance was in.
-pub(crate) fn round_of(run: &Run, event: &Event) -> twins_notation::Round {
-    let trace = run.trace();
-    if matches!(event.kind, EventKind::Started { recovered: true, .. }) {
-        return round_of_recovery(trace.events(), event);
-    }
-    let message_round = |event: &Event| match event.kind {
-        EventKind::Sent { message, .. }
-        | EventKind::Received { message, .. }
-        | EventKind::Dropped { message, .. } => Some(trace.message(message).round),
-        _ => None,
-    };
-    let answers = matches!(
-        event.kind,
-        EventKind::Voted { .. }
-            | EventKind::Refused { .. }
-            | EventKind::IgnoredVote { .. }
-            | EventKind::Certified { .. }
-            | EventKind::Skipped { .. }
-    );
-    let answered =
-        event.cause.filter(|_| answers).and_then(|cause| message_round(&trace.events()[cause]));
-    message_round(event).or(answered).unwrap_or(event.round)
-}
-
-/// Every life begins in the first round, so a recovery is told under the highest round of the events
-/// that lead up to it: those of the same moment, and the one before them.
-fn round_of_recovery(events: &[Event], recovery: &Event) -> twins_notation::Round {
-    let recent = &events[events.partition_point(|it| it.time < recovery.time).saturating_sub(1)..];
-    let before = recent.iter().take_while(|&event| !std::ptr::eq(event, recovery));
-    before.map(|event| event.round).max().unwrap_or(recovery.round)
 }

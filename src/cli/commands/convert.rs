@@ -113,7 +113,8 @@ fn items(input: &Input) -> impl Iterator<Item = Result<Item>> {
             let notes = imported.notes.iter().map(|note| format!("{}: {note}", input.name()));
             Ok(Item { name, notes: notes.collect(), scenario: imported.scenario, text: None })
         }
-        (name, Read::Notation(source, parsed)) => {
+        (name, Read::Notation(source)) => {
+            let parsed = notation::parse(&source)?;
             // The path in an `include` line would be wrong in the output, so a scenario that has one
             // is printed in full and loses its comments.
             let text =

@@ -6,6 +6,7 @@ use clap::{ArgAction, Args};
 use serde::Serialize;
 
 use super::run::judge;
+use crate::cli::against::Against;
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::Input;
@@ -21,6 +22,11 @@ pub(in crate::cli) struct Explain {
     file: PathBuf,
     #[command(flatten)]
     protocol: ProtocolChoice,
+    #[command(flatten)]
+    against: Against,
+    /// Tell every round, and not only what led to the violation
+    #[arg(long)]
+    rounds: bool,
     /// Tell more: -v every message, -vv every event with its time
     #[arg(short, long, action = ArgAction::Count)]
     verbose: u8,
@@ -40,8 +46,11 @@ impl Explain {
         let Loaded { name, scenario, engine, .. } =
             loader.one(&Input::one(&self.file)?, console)?;
         let run = engine.run(&scenario).map_err(Failure::input)?;
-        let explanation = Explanation::new(&run).detail(match self.verbose {
-            0 => Detail::Short,
+        let other = self.against.run(registry, &engine, &run)?;
+        let explanation = other.iter().fold(Explanation::new(&run), Explanation::against);
+        let explanation = explanation.detail(match self.verbose {
+            0 if self.rounds => Detail::Short,
+            0 => Detail::Brief,
             1 => Detail::Messages,
             _ => Detail::Events,
         });

@@ -129,7 +129,9 @@ fn fingerprint(inputs: &[Input]) -> Result<String> {
             Input::File(path) if path.is_file() => {
                 io::copy(&mut files::open(path)?, &mut hasher)
                     .map_err(|cause| Failure::file("read", path, cause))?;
-                if let Some(Ok((_, Read::Notation(_, parsed)))) = input.scenarios().next() {
+                if let Some(Ok((_, Read::Notation(source)))) = input.scenarios().next()
+                    && let Ok(parsed) = crate::notation::parse(&source)
+                {
                     parsed
                         .included
                         .iter()

@@ -7,6 +7,7 @@ use clap::{ArgGroup, Args};
 use serde::Serialize;
 
 use super::run::judge;
+use crate::cli::against::Against;
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::Input;
@@ -26,9 +27,8 @@ pub(in crate::cli) struct Report {
     output: Option<PathBuf>,
     #[command(flatten)]
     protocol: ProtocolChoice,
-    /// Set a run on this protocol beside the first, and mark where they first differ
-    #[arg(long, value_name = "PROTOCOL")]
-    against: Option<String>,
+    #[command(flatten)]
+    against: Against,
     /// Write the space-time diagram here, as SVG
     #[arg(long, value_name = "PATH", group = "outputs")]
     diagram: Option<PathBuf>,
@@ -58,18 +58,16 @@ impl Report {
         let input = Input::one(&self.file)?;
         let outputs = self.outputs(&input)?;
         let loader = self.protocol.loader(registry)?;
-        let against = self
-            .against
-            .as_deref()
-            .map(|name| registry.named(name))
-            .transpose()
-            .map_err(Failure::Input)?;
-        let Loaded { name, scenario, engine, .. } = loader.one(&input, console)?;
+        let Loaded { name, scenario, engine, source, .. } = loader.one(&input, console)?;
         let run = engine.run(&scenario).map_err(Failure::input)?;
-        let other =
-            against.map(|other| other.run(&scenario)).transpose().map_err(Failure::input)?;
+        let has_page = outputs.iter().any(|&(_, product)| product == Product::Page);
+        if self.against.is_named() && !has_page {
+            return Err(Failure::input("--against shows on the page; add `-o run.html`"));
+        }
+        let other = if has_page { self.against.run(registry, &engine, &run)? } else { None };
 
         let page = other.iter().fold(Page::new(&run).title(&name), Page::against);
+        let page = source.iter().map(|source| source.written()).fold(page, Page::source);
         for &(path, product) in &outputs {
             console.write(Some(path), |out| match product {
                 Product::Page => write!(out, "{page}"),
@@ -112,9 +110,6 @@ impl Report {
                 return Err(Failure::file("write", path, "it is named for two outputs"));
             }
             outputs.push((path, product));
-        }
-        if self.against.is_some() && outputs.iter().all(|&(_, product)| product != Product::Page) {
-            return Err(Failure::input("--against shows on the page; add `-o run.html`"));
         }
         Ok(outputs)
     }

@@ -1,32 +1,26 @@
-//! Who leads each round, and who recovers.
+//! Who leads each round, and who is on which side of its partitions.
 
 use std::collections::BTreeMap;
 
-use twins_notation::{InstanceSet, NodeSet, Round};
+use twins_notation::{InstanceSet, NodeSet, Round, Rule, Shape, Stage};
 use twins_runtime::Run;
-use twins_runtime::trace::EventKind;
+use twins_runtime::trace::{Event, EventKind};
 
 /// The parts that instances play in a run, gathered in one pass over its trace.
 pub(crate) struct Roles<'a> {
     run: &'a Run,
     /// Whom any instance took for the leader, if the protocol elects its own.
     elected: BTreeMap<Round, NodeSet>,
-    /// The instances that recover at some point. What the others save is never read.
-    pub(crate) recovering: InstanceSet,
 }
 
 impl<'a> Roles<'a> {
     pub(crate) fn of(run: &'a Run) -> Self {
-        let mut roles = Self { run, elected: BTreeMap::new(), recovering: InstanceSet::EMPTY };
+        let mut roles = Self { run, elected: BTreeMap::new() };
         for event in run.trace().events() {
-            match event.kind {
-                EventKind::Elected { leader, .. } if run.spec().elects_leaders => {
-                    *roles.elected.entry(event.round).or_default() |= leader.into();
-                }
-                EventKind::Started { recovered: true, .. } => {
-                    roles.recovering |= event.instance.into();
-                }
-                _ => {}
+            if let EventKind::Elected { leader, .. } = event.kind
+                && run.spec().elects_leaders
+            {
+                *roles.elected.entry(event.round).or_default() |= leader.into();
             }
         }
         roles
@@ -37,10 +31,34 @@ impl<'a> Roles<'a> {
         self.elected.get(&round).copied()
     }
 
+    /// If `event` is a leader's receipt of what a node reports to it on a timeout: the round that it leads.
+    pub(crate) fn report_round(&self, event: &Event) -> Option<Round> {
+        let (trace, cast) = (self.run.trace(), self.run.scenario().cast());
+        let EventKind::Received { message, .. } = event.kind else { return None };
+        let message = trace.message(message);
+        let cause = &trace.events()[trace.events()[message.sent].cause?];
+        let is_for_leaders = cast.instances_of(self.leaders(message.round)?) == message.to;
+        (matches!(cause.kind, EventKind::TimerFired { .. }) && is_for_leaders)
+            .then_some(message.round)
+    }
+
     /// The elected leaders of `round`, or else the scripted ones. A healed round has no script.
     pub(crate) fn leaders(&self, round: Round) -> Option<NodeSet> {
-        let healed = self.run.trace().healing().is_some_and(|it| round > it.last_scripted);
-        let stage = self.run.scenario().stage(round).filter(|_| !healed);
-        self.elected(round).or(stage.map(|stage| stage.leaders))
+        self.elected(round).or(scripted_stage(self.run, round).map(|stage| stage.leaders))
     }
+}
+
+/// The stage of `round`, unless healing took it over.
+pub(crate) fn scripted_stage(run: &Run, round: Round) -> Option<&Stage> {
+    let healed = run.trace().healing().is_some_and(|it| round > it.last_scripted);
+    run.scenario().stage(round).filter(|_| !healed)
+}
+
+/// The partitions among `rules`.
+pub(crate) fn partitions<'a>(rules: impl IntoIterator<Item = &'a Rule>) -> Vec<InstanceSet> {
+    let members = |rule: &Rule| match rule.shape {
+        Shape::Partition(members) if !members.is_empty() => Some(members),
+        _ => None,
+    };
+    rules.into_iter().filter_map(members).collect()
 }

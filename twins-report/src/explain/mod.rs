@@ -1,7 +1,7 @@
-//! A run told round by round.
+//! A run in words.
 
+mod brief;
 mod deviations;
-mod finale;
 mod round;
 
 use std::collections::BTreeMap;
@@ -9,18 +9,20 @@ use std::fmt;
 
 use anstyle::{AnsiColor, Style};
 use twins_notation::Round;
-use twins_runtime::trace::{EventKind, printable};
+use twins_runtime::trace::printable;
 use twins_runtime::{Committee, Run, Verdict};
 
-use crate::misbehaviour;
-use crate::roles::Roles;
-use crate::words::{list, round_of};
+use crate::analysis::{Roles, TurningPoint, chapters, key_events, misbehaviour};
+use crate::comparison::Comparison;
+use crate::words::list;
 
 /// How much an [`Explanation`] tells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Detail {
-    /// Proposals, votes, refusals, certificates, locks and commits, and what each line blocked.
+    /// Only the events that a fork or a deadlock came from. Any other run is told as by `Short`.
+    Brief = -1,
+    /// Each round's proposals, votes, refusals, certificates, locks and commits, and what it blocked.
     #[default]
     Short,
     /// Also every message, with its sender and its fate.
@@ -29,10 +31,11 @@ pub enum Detail {
     Events,
 }
 
-/// A run in words, round by round. It displays as text.
+/// A run in words: what led to its violation, if it has one, and then each round. It displays as text.
 #[derive(Clone, Copy, Debug)]
 pub struct Explanation<'a> {
     run: &'a Run,
+    against: Option<&'a Run>,
     detail: Detail,
     colour: bool,
 }
@@ -50,13 +53,19 @@ type Line = (Style, String);
 impl<'a> Explanation<'a> {
     /// The short explanation of `run`, without colour.
     pub fn new(run: &'a Run) -> Self {
-        Self { run, detail: Detail::Short, colour: false }
+        Self { run, against: None, detail: Detail::Short, colour: false }
     }
 
     /// Tells this much.
     #[must_use]
     pub fn detail(self, detail: Detail) -> Self {
         Self { detail, ..self }
+    }
+
+    /// Compares with a correct run of the scenario, and leads with the decision at which they part.
+    #[must_use]
+    pub fn against(self, other: &'a Run) -> Self {
+        Self { against: Some(other), ..self }
     }
 
     /// Whether to style the text for a terminal. Nothing is told by colour alone.
@@ -70,55 +79,68 @@ impl<'a> Explanation<'a> {
         writeln!(f, "{:indent$}{style}{text}{style:#}", "")
     }
 
-    /// The positions of the events of each round that ran.
-    fn rounds(&self) -> BTreeMap<Round, Vec<usize>> {
+    fn section(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        heading: String,
+        indent: usize,
+        lines: impl IntoIterator<Item = Line>,
+    ) -> fmt::Result {
+        writeln!(f)?;
+        self.write(f, 0, (HEADING, heading))?;
+        lines.into_iter().try_for_each(|line| self.write(f, indent, line))
+    }
+
+    fn comparison(&self, f: &mut fmt::Formatter<'_>, comparison: Comparison) -> fmt::Result {
+        let Comparison { heading, rows } = comparison;
+        let width = rows.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0) + 1;
+        let row = |(label, text): (String, String)| {
+            (Style::new(), format!("{:width$} {text}", label + ":"))
+        };
+        self.section(f, heading, 2, rows.into_iter().map(row))
+    }
+
+    fn rounds(&self, f: &mut fmt::Formatter<'_>, chapters: &[Round]) -> fmt::Result {
         let (run, first) = (self.run, *self.run.scenario().rounds().start());
         let mut rounds: BTreeMap<_, _> =
             (first..=run.last_round_reached()).map(|round| (round, Vec::new())).collect();
-        for (index, event) in run.trace().events().iter().enumerate() {
-            let round = round_of(run, event).max(first);
-            let is_idle = matches!(
-                event.kind,
-                EventKind::EnteredRound | EventKind::Sent { .. } | EventKind::Dropped { .. }
-            );
-            if round <= run.last_round_reached() || !is_idle || self.detail == Detail::Events {
-                rounds.entry(round.min(run.last_round_reached())).or_default().push(index);
-            }
+        for (index, &round) in chapters.iter().enumerate() {
+            rounds.entry(round).or_default().push(index);
         }
-        rounds
+        let (misbehaviours, roles) = (misbehaviour::find(run), Roles::of(run));
+        for (number, events) in rounds {
+            let story = round::story(run, &roles, number, &events, &misbehaviours, self.detail);
+            let lines = round::setting(run, number).into_iter().chain(story);
+            self.section(f, round::heading(run, &roles, number), 2, lines)?;
+        }
+        writeln!(f, "\n{}", run.history())
     }
 }
 
 impl fmt::Display for Explanation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let run = self.run;
+        let (run, chapters) = (self.run, chapters(self.run));
         self.write(f, 0, (HEADING, title(run)))?;
         for line in &run.scenario().script().narration {
             self.write(f, 0, (NARRATION, printable(line)))?;
         }
-        deviations::of_header(run).into_iter().try_for_each(|line| self.write(f, 0, line))?;
-
-        let (misbehaviours, roles) = (misbehaviour::find(run), Roles::of(run));
-        for (number, events) in self.rounds() {
-            writeln!(f)?;
-            self.write(f, 0, (HEADING, round::heading(run, &roles, number)))?;
-            let lines = round::setting(run, number).into_iter().chain(round::story(
-                run,
-                &roles,
-                number,
-                &events,
-                &misbehaviours,
-                self.detail,
-            ));
-            lines.into_iter().try_for_each(|line| self.write(f, 2, line))?;
+        let point = self.against.and_then(|other| TurningPoint::find(run, other));
+        if let Some(other) = self.against {
+            self.comparison(f, Comparison::new(run, other, point.as_ref()))?;
         }
-
-        writeln!(f, "\n{}", run.history())?;
-        let (title, steps) = finale::of(run);
-        if !steps.is_empty() {
+        let deviations = deviations::of_header(run);
+        if self.against.is_some() && !deviations.is_empty() {
             writeln!(f)?;
-            self.write(f, 0, (HEADING, title.to_owned()))?;
-            steps.into_iter().try_for_each(|line| self.write(f, 2, line))?;
+        }
+        deviations.into_iter().try_for_each(|line| self.write(f, 0, line))?;
+
+        let key_events = key_events::of(run, point.as_ref());
+        if !key_events.is_empty() {
+            let story = brief::story(run, &key_events, &chapters, point.as_ref());
+            self.section(f, brief::heading(run).to_owned(), 0, story)?;
+        }
+        if key_events.is_empty() || self.detail > Detail::Brief {
+            self.rounds(f, &chapters)?;
         }
         writeln!(f)?;
         self.write(f, 0, (if run.verdict() == Verdict::Safe { GOOD } else { BAD }, run.summary()))

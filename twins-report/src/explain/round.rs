@@ -10,21 +10,15 @@ use twins_runtime::Run;
 use twins_runtime::trace::{DropCause, Event, EventKind, MessageInfo, printable};
 
 use super::{Detail, GOOD, Line, NARRATION, QUIET, WARNING, deviations};
-use crate::misbehaviour::Misbehaviour;
-use crate::roles::Roles;
+use crate::analysis::key_events::is_fault;
+use crate::analysis::misbehaviour::Misbehaviour;
+use crate::analysis::{Roles, scripted_stage};
 use crate::words::{Verb, describe, is_always_skipped, names, predicate, sentence};
-
-/// The stage of `round`, unless healing took it over.
-fn stage(run: &Run, round: Round) -> Option<&Stage> {
-    run.scenario()
-        .stage(round)
-        .filter(|_| run.trace().healing().is_none_or(|healing| round <= healing.last_scripted))
-}
 
 pub(super) fn heading(run: &Run, roles: &Roles<'_>, round: Round) -> String {
     let cast = run.scenario().cast();
     let lead = |leaders| sentence(run, cast.instances_of(leaders), Verb::Regular("lead"), "");
-    let words = match (stage(run, round), roles.elected(round)) {
+    let words = match (scripted_stage(run, round), roles.elected(round)) {
         (None, None) => "healed".to_owned(),
         (None, Some(elected)) => format!("healed; {}, by election", lead(elected)),
         (Some(_), Some(elected)) => format!("{}, by election", lead(elected)),
@@ -37,7 +31,7 @@ pub(super) fn heading(run: &Run, roles: &Roles<'_>, round: Round) -> String {
 
 /// The narration, the links, the beliefs and the skips. A stage of many rounds is narrated once.
 pub(super) fn setting(run: &Run, round: Round) -> Vec<Line> {
-    let Some(stage) = stage(run, round) else { return Vec::new() };
+    let Some(stage) = scripted_stage(run, round) else { return Vec::new() };
     let cast = run.scenario().cast();
     let narration = stage.narration.iter().filter(|_| round == *stage.rounds.start());
     let mut lines: Vec<_> =
@@ -89,12 +83,12 @@ pub(super) fn story(
         if timed { format!("{:>6}  ", trace.events()[index].time) } else { String::new() }
     };
     let mut acts = Groups::default();
-    // What an instance does again after a recovery is told again.
-    let mut recoveries = vec![0_usize; run.scenario().cast().instances().len()];
+    // What an instance does again in a new life is told again.
+    let mut lives = vec![0_usize; run.scenario().cast().instances().len()];
     for &index in events {
         let event = &trace.events()[index];
-        let life = &mut recoveries[event.instance.index()];
-        *life += usize::from(matches!(event.kind, EventKind::Started { recovered: true, .. }));
+        let life = &mut lives[event.instance.index()];
+        *life += usize::from(matches!(event.kind, EventKind::Started { .. }) && is_fault(event));
         if detail == Detail::Events {
             lines.push((index, style(event), describe(run, event)));
         } else if is_told(run, roles, event, detail) {
@@ -123,29 +117,20 @@ pub(super) fn story(
         .chain(lines)
         .sorted_by_key(|&(index, ..)| index)
         .map(|(index, style, text)| (style, stamp(index) + &text));
-    told.chain(if detail == Detail::Short { blocked(run, round, events) } else { Vec::new() })
-        .collect()
+    told.chain(if detail <= Detail::Short { blocked(run, events) } else { Vec::new() }).collect()
 }
 
 fn is_told(run: &Run, roles: &Roles<'_>, event: &Event, detail: Detail) -> bool {
     match event.kind {
-        EventKind::Sent { .. } | EventKind::Dropped { .. } => detail > Detail::Short,
+        EventKind::Sent { message, .. } | EventKind::Dropped { message, .. } => {
+            detail > Detail::Short && run.trace().message(message).round <= run.last_round_reached()
+        }
         EventKind::Started { restarted, recovered, .. } => restarted || recovered,
-        EventKind::Saved { .. } => roles.recovering.contains(event.instance),
         EventKind::Skipped { ref rule, .. } => !is_always_skipped(run, rule),
         // The heading says it all, unless the instances disagree with it or with one another.
         EventKind::Elected { leader, .. } => roles.leaders(event.round) != Some(leader.into()),
         // What a new leader hears is what it chooses its proposal from.
-        EventKind::Received { message, .. } => {
-            let message = run.trace().message(message);
-            let opens_round = run.trace().events()[message.sent].cause.is_some_and(|cause| {
-                matches!(run.trace().events()[cause].kind, EventKind::TimerFired { .. })
-            });
-            let for_leaders = roles
-                .leaders(message.round)
-                .is_some_and(|leaders| run.scenario().cast().instances_of(leaders) == message.to);
-            opens_round && for_leaders
-        }
+        EventKind::Received { .. } => roles.report_round(event).is_some(),
         EventKind::EnteredRound | EventKind::TimerFired { .. } | EventKind::Waiting { .. } => false,
         _ => true,
     }
@@ -160,38 +145,45 @@ fn style(event: &Event) -> Style {
     }
 }
 
-/// For each line of the scenario: the kinds that it blocked, and from whom.
-fn blocked(run: &Run, round: Round, events: &[usize]) -> Vec<Line> {
-    let Some(stage) = run.scenario().stage(round) else { return Vec::new() };
-    let place = |blamed: &Rule| match blamed.line.0 {
-        Some(line) => format!("line {line}"),
-        None => {
-            let line = stage.rules.chunk_by(same_line).find(|line| line.contains(blamed));
-            format!("`{}`", notation(run, line.unwrap_or_default()))
-        }
-    };
+/// For each line of the scenario: the kinds that it blocked, from whom, and who missed them.
+fn blocked(run: &Run, events: &[usize]) -> Vec<Line> {
     let mut senders = Groups::default();
     for &index in events {
-        if let EventKind::Dropped { message, to, cause: DropCause::Link, .. } =
+        let EventKind::Dropped { message, to, cause: DropCause::Link, .. } =
             run.trace().events()[index].kind
-        {
-            let MessageInfo { kind, from, .. } = run.trace().message(message);
-            for blamed in to.iter().filter_map(|to| stage.blame(kind, *from, to)) {
-                senders.add((blamed.line.0, place(blamed), kind), index, (*from).into());
-            }
+        else {
+            continue;
+        };
+        let MessageInfo { kind, from, round, .. } = run.trace().message(message);
+        let Some(stage) = run.scenario().stage(*round) else { continue };
+        let blamed = to.iter().filter_map(|to| Some((stage.blame(kind, *from, to)?, to)));
+        let places = blamed.map(|(rule, to)| ((rule.line.0, place(run, stage, rule)), to));
+        for (place, missers) in places.into_group_map() {
+            senders.add((place, kind, InstanceSet::from_iter(missers)), index, (*from).into());
         }
     }
-    let senders = senders
-        .into_iter()
-        .sorted_by_key(|((line, place, _), index, _)| (*line, place.clone(), *index));
-    let by_place = senders.chunk_by(|((_, place, _), ..)| place.clone());
-    let line = |(place, kinds)| {
-        let each = Iterator::map(kinds, |((.., kind), _, from): ((_, _, &String), _, _)| {
-            format!("{} from {}", printable(kind), names(run, from))
+    let losses =
+        senders.into_iter().sorted_by_key(|((place, ..), index, _)| (place.clone(), *index));
+    let by_place = losses.chunk_by(|((place, ..), ..)| place.1.clone());
+    let mut lines = Vec::new();
+    for (place, losses) in &by_place {
+        let mut each = losses.map(|((_, kind, to), _, from)| {
+            format!("{} from {} to {}", printable(kind), names(run, from), names(run, to))
         });
-        (QUIET, format!("✗ {place} blocks {}", { each }.join("; ")))
-    };
-    by_place.into_iter().map(line).collect()
+        lines.push((QUIET, format!("✗ {place} blocks {}", each.join("; "))));
+    }
+    lines
+}
+
+/// The line of `rule`: its number, or else its text.
+fn place(run: &Run, stage: &Stage, rule: &Rule) -> String {
+    match rule.line.0 {
+        Some(line) => format!("line {line}"),
+        None => {
+            let line = stage.rules.chunk_by(same_line).find(|line| line.contains(rule));
+            format!("`{}`", notation(run, line.unwrap_or_default()))
+        }
+    }
 }
 
 /// Instances gathered under keys, each key with the position of its first event.

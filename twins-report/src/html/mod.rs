@@ -1,15 +1,16 @@
 //! A run as one web page. Rust decides what is true at each event, and the script only shows it.
 
 mod data;
-mod scenario;
-mod timeline;
+mod listing;
 
 use std::fmt;
 
 use itertools::Itertools;
 use twins_runtime::{Run, Verdict};
 
-use self::timeline::Timeline;
+use self::listing::Listing;
+use crate::analysis::TurningPoint;
+use crate::comparison::{Comparison, labels};
 use crate::svg::{block_tree, diagram, escape};
 
 /// A self-contained HTML page that steps through a run. It fetches nothing.
@@ -21,12 +22,13 @@ pub struct Page<'a> {
     run: &'a Run,
     against: Option<&'a Run>,
     title: Option<String>,
+    source: Option<&'a str>,
 }
 
 impl<'a> Page<'a> {
     /// The page of `run`, with its protocol's name as the title.
     pub fn new(run: &'a Run) -> Self {
-        Self { run, against: None, title: None }
+        Self { run, against: None, title: None, source: None }
     }
 
     /// Sets the title, which is plain text.
@@ -35,9 +37,15 @@ impl<'a> Page<'a> {
         self
     }
 
-    /// Sets another run of the scenario beside the first, and marks where they first differ.
+    /// Adds a correct run of the scenario, and opens on the decision at which the two part.
     pub fn against(mut self, other: &'a Run) -> Self {
         self.against = Some(other);
+        self
+    }
+
+    /// Shows the text that the scenario was parsed from, whose line numbers the page refers to.
+    pub fn source(mut self, text: &'a str) -> Self {
+        self.source = Some(text);
         self
     }
 }
@@ -45,77 +53,88 @@ impl<'a> Page<'a> {
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; \
                       img-src data:; base-uri 'none'; form-action 'none'";
 
+const SCRIPT: &str = concat!(
+    include_str!("script/dom.js"),
+    include_str!("script/picture.js"),
+    include_str!("script/panel.js"),
+    include_str!("script/sidebar.js"),
+    include_str!("script/controls.js"),
+);
+
+/// The pictures and the data can be large, so each is written as soon as it is made.
 impl fmt::Display for Page<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let runs = [self.run].into_iter().chain(self.against).collect_vec();
-        let timeline = Timeline::new(self.run, self.against);
+        let (run, listing) = (self.run, Listing::new(self.run.scenario(), self.source));
+        let point = self.against.and_then(|other| TurningPoint::find(run, other));
+        let runs = [run].into_iter().chain(self.against).collect_vec();
+        let names = labels(run, self.against.unwrap_or(run));
         write!(
             f,
             include_str!("page.html"),
             policy = POLICY,
-            title = escape(self.title.as_deref().unwrap_or(self.run.spec().name)),
+            title = escape(self.title.as_deref().unwrap_or(run.spec().name)),
             style = include_str!("page.css"),
-            filters = filters(&runs),
-            difference = difference(&runs, &timeline),
-            scenario = scenario::typeset(self.run.scenario()),
-            runs = runs.iter().map(|run| panel(run)).join(""),
-            data = data::script_json(&runs, &timeline),
-            script = include_str!("page.js"),
+            tabs = runs.iter().zip(&names).map(|(run, name)| tab(run, name)).join("\n"),
+            lead = lead(run, self.against, point.as_ref()),
+            scenario = listing.html(),
+            runs =
+                fmt::from_fn(|f| runs.iter().zip(&names).try_for_each(|it| panel(f, it.0, it.1))),
+            data = fmt::from_fn(|f| data::write(f, &runs, point.as_ref(), &listing)),
+            script = SCRIPT,
         )
     }
 }
 
-/// A checkbox for each kind of message that was sent.
-fn filters(runs: &[&Run]) -> String {
-    let messages = runs.iter().flat_map(|run| run.trace().messages());
-    let kinds = messages.map(|message| &message.kind).unique().map(|kind| escape(kind));
-    kinds
-        .map(|kind| {
-            format!(r#"<label><input type="checkbox" value="{kind}" checked> {kind}</label>"#)
-        })
-        .join("\n")
-}
-
-fn difference(runs: &[&Run], timeline: &Timeline) -> String {
-    let Some(difference) = &timeline.difference else {
-        let alike = r#"<p id="difference">The two runs behave alike from start to end.</p>"#;
-        return if runs.len() > 1 { alike.to_owned() } else { String::new() };
+/// The comparison, or else the commits that conflict.
+fn lead(run: &Run, against: Option<&Run>, point: Option<&TurningPoint>) -> String {
+    let Comparison { heading, rows } = match against {
+        Some(other) => Comparison::new(run, other, point),
+        None if run.conflict().is_some() => Comparison::of_commits(run),
+        None => return String::new(),
     };
-    let mut sides = runs.iter().zip(difference.events).map(|(run, event)| {
-        let act = match event.map(|event| &run.trace().events()[event]) {
-            Some(event) => format!("at {}, {}", event.time, crate::words::describe(run, event)),
-            None => "nothing more happens".to_owned(),
-        };
-        format!("In <b>{}</b>, {}.", escape(run.spec().name), escape(&act))
-    });
-    let button = r#"<button id="differ" aria-keyshortcuts="D">≠ First difference</button>"#;
-    format!(r#"<p id="difference">{button} {}</p>"#, sides.join(" "))
+    let mut rows = rows
+        .iter()
+        .map(|(label, text)| format!("<dt>{}</dt><dd>{}</dd>", escape(label), escape(text)));
+    format!(
+        r#"<section id="lead"><h2>{}</h2><dl>{}</dl></section>"#,
+        escape(&heading),
+        rows.join("")
+    )
 }
 
-fn panel(run: &Run) -> String {
+fn verdict(run: &Run) -> String {
     let (tone, sign) = match run.verdict() {
         Verdict::Safe => ("good", '✓'),
         Verdict::Inconclusive => ("open", '?'),
         _ => ("bad", '✗'),
     };
+    let words = run.verdict().to_string().replace('-', " ");
+    format!(r#"<span class="verdict {tone}">{sign} {words}</span>"#)
+}
+
+fn tab(run: &Run, name: &str) -> String {
+    format!(r#"<button class="tab">{} {}</button>"#, escape(name), verdict(run))
+}
+
+fn panel(f: &mut fmt::Formatter<'_>, run: &Run, name: &str) -> fmt::Result {
     let (cast, summary) = (run.scenario().cast(), run.summary());
     let mut nodes = cast.instances().iter().map(|instance| {
-        let role = if cast.honest().contains(cast.node_of(instance)) { "" } else { "faulty" };
+        let is_honest = cast.honest().contains(cast.node_of(instance));
+        let role = if is_honest { "" } else { r#" class="faulty" title="a twin""# };
         let name = escape(&cast.name(instance));
-        format!(r#"<tr><th scope="row">{name} <small>{role}</small></th></tr>"#)
+        format!(r#"<tbody><tr><th scope="row" rowspan="2"{role}>{name}</th></tr><tr></tr></tbody>"#)
     });
     let notice =
         |notice| format!(r#"<p class="notice">Note: {}</p>"#, escape(&format!("{notice}")));
-    format!(
+    write!(
+        f,
         include_str!("run.html"),
-        protocol = escape(run.spec().name),
-        tone = tone,
-        sign = sign,
-        verdict = run.verdict().to_string().replace('-', " "),
+        name = escape(name),
+        verdict = verdict(run),
         summary = escape(summary.strip_prefix(&format!("{}: ", run.verdict())).unwrap_or(&summary)),
         notices = run.notices().iter().map(notice).join(""),
-        diagram = diagram(run),
-        tree = block_tree(run),
+        diagram = fmt::from_fn(|f| f.write_str(&diagram(run))),
+        tree = fmt::from_fn(|f| f.write_str(&block_tree(run))),
         nodes = nodes.join("\n"),
     )
 }

@@ -107,18 +107,22 @@ impl Canvas {
         }
     }
 
-    /// The whole document.
+    /// The whole document. The body may be large, so it is not copied.
     pub(super) fn finish(self, class: &str, size: Point, title: &str, about: &str) -> String {
-        let ((width, height), title, about, body) = (size, escape(title), escape(about), self.0);
-        format!(
+        let ((width, height), title, about) = (size, escape(title), escape(about));
+        let head = format!(
             "<svg xmlns='http://www.w3.org/2000/svg' class='{class}' role='img' \
              viewBox='0 0 {width} {height}' width='{width}' height='{height}' \
              font-family='Helvetica, Arial, sans-serif' font-size='{FONT}' fill='{INK}'>\n\
              <title>{title}</title>\n<desc>{about}</desc>\n\
-             <rect width='{width}' height='{height}' fill='#fff'/>\n{body}</svg>\n"
-        )
+             <rect width='{width}' height='{height}' fill='#fff'/>\n"
+        );
+        let mut document = self.0.into_bytes();
+        document.splice(..0, head.bytes());
+        document.extend(b"</svg>\n");
         // Escaped text has no apostrophes, so these are all around attributes.
-        .replace('\'', "\"")
+        document.iter_mut().filter(|byte| **byte == b'\'').for_each(|byte| *byte = b'"');
+        String::from_utf8(document).expect("one ASCII character took the place of another")
     }
 }
 

@@ -5,8 +5,10 @@ use super::canvas::{Canvas, GREY, INK, Point, Px, RED, width};
 /// The height of a chip, with the space between two.
 pub(super) const ROW: Px = 19;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Chip {
+    Round,
+    Leader,
     Proposal,
     Certificate,
     Refusal,
@@ -16,13 +18,28 @@ pub(super) enum Chip {
     Fault,
     Misbehaviour,
     Fork,
-    Round,
-    Leader,
 }
 
 impl Chip {
     pub(super) fn width(text: &str) -> Px {
         width(text) + 8
+    }
+
+    /// A sample text, and what the legend says that it means.
+    pub(super) fn key(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Round => ("2", "enters round 2"),
+            Self::Leader => ("★2", "leads it"),
+            Self::Proposal => (" ", "proposal"),
+            Self::Certificate => ("  ", "certificate"),
+            Self::Refusal => (" ", "held back by a rule"),
+            Self::Lock => (" ", "lock"),
+            Self::Commit => (" ", "commit"),
+            Self::Save => (" ", "write to storage"),
+            Self::Fault => (" ", "fault"),
+            Self::Misbehaviour => ("  ", "misbehaviour"),
+            Self::Fork => ("▲", "conflicting commit"),
+        }
     }
 
     /// The attributes of the group that holds the chip.

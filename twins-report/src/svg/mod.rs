@@ -6,5 +6,6 @@ mod diagram;
 mod tree;
 
 pub(crate) use canvas::escape;
+pub(crate) use diagram::SIDES;
 pub use diagram::diagram;
 pub use tree::block_tree;

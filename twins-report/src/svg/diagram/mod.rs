@@ -1,35 +1,39 @@
 //! The space-time diagram.
 
 mod grid;
+mod legend;
 mod pen;
 mod plan;
 
 use std::collections::BTreeMap;
 
+use twins_notation::InstanceSet;
 use twins_runtime::Run;
-use twins_runtime::trace::{MessageRef, printable};
+use twins_runtime::trace::MessageRef;
 
 use self::grid::{AXIS, Grid, LOSS_ROW};
 use self::pen::{Pen, STUB, stub};
 use self::plan::{Mark, Plan};
-use super::canvas::{Canvas, Flow, GREY, INK, MARGIN, Point, Px, shorten, width};
+use super::canvas::{Canvas, GREY, INK, MARGIN, Point, Px, width};
 use super::chip::{Chip, ROW};
 use super::escape;
-use crate::words::describe;
+use crate::analysis::{partitions, scripted_stage};
+use crate::words::{describe, names};
 
 /// The run as a standalone SVG: a lane for each instance, with time from left to right.
 ///
 /// Each moment at which something happens gets a column, so the time axis is not to scale.
 /// Messages to oneself and those after the last round are left out.
 ///
-/// For a page that embeds it, the root has the class `twins-diagram`, the lane labels `lanes`, and
-/// the marks of a fork `fork`. Whatever appears with an event has its position in the trace as
+/// For a page that embeds it, the root has the class `twins-diagram`, the lane labels `lanes`, each
+/// entry of the legend `key`, and the marks of a fork `fork`. Whatever appears with an event has its position in the trace as
 /// `data-event`, and a message has its kind as `data-kind`.
 pub fn diagram(run: &Run) -> String {
     let plan = Plan::of(run);
     let grid = Grid::new(run.scenario().cast(), &plan);
     let (diagram, mut svg) = (Diagram { run, plan, grid }, Canvas::default());
     diagram.background(&mut svg);
+    diagram.partitions(&mut svg);
     diagram.outages(&mut svg);
     let pens = diagram.messages(&mut svg);
     diagram.marks(&mut svg);
@@ -42,6 +46,9 @@ pub fn diagram(run: &Run) -> String {
 }
 
 const TWIN_TINT: &str = "#fbf3e6";
+/// The colours of a round's first, second and further partitions.
+pub(crate) const SIDES: [&str; 6] =
+    ["#9cc9f5", "#f7b98a", "#a5dba0", "#d9b3ea", "#e8da78", "#c3c9d0"];
 
 struct Diagram<'a> {
     run: &'a Run,
@@ -81,6 +88,35 @@ impl Diagram<'_> {
         })
     }
 
+    /// The position and the members of the partition that an instance is in as it enters a round, if
+    /// that round has several.
+    fn side(&self, entry: usize) -> Option<(usize, InstanceSet)> {
+        let (trace, event) = (self.run.trace(), &self.run.trace().events()[entry]);
+        let is_healed = trace.healing().is_some_and(|healing| entry >= healing.event);
+        let stage = scripted_stage(self.run, event.round).filter(|_| !is_healed)?;
+        let sides = partitions(stage.rules.iter().filter(|rule| rule.is_plain()));
+        let position = sides.iter().position(|side| side.contains(event.instance))?;
+        (sides.len() > 1).then_some((position, sides[position]))
+    }
+
+    /// Tints each lane with the colour of its partition, for as long as it is in that round.
+    fn partitions(&self, svg: &mut Canvas) {
+        let grid = &self.grid;
+        for &(index, entered, left) in &self.plan.stays {
+            let Some((position, members)) = self.side(index) else { continue };
+            let event = &self.run.trace().events()[index];
+            let end = left.into_iter().chain(self.plan.healed).min();
+            let end = end.and_then(|it| grid.columns.get(it)).map_or(grid.right, |it| it.start);
+            let (start, y) = (grid.columns[entered].start, grid.lane(event.instance).line);
+            let title =
+                format!("a partition of round {}: {}", event.round, names(self.run, members));
+            svg.event(index, &title, "class='side'", |svg| {
+                let style = format!("fill='{}' fill-opacity='.75'", SIDES[position % SIDES.len()]);
+                svg.rect((start, y - 6), ((end - start).max(0), 12), &style);
+            });
+        }
+    }
+
     /// Breaks the lane of an instance while it is down.
     fn outages(&self, svg: &mut Canvas) {
         for &(index, crash, restart) in &self.plan.outages {
@@ -98,9 +134,9 @@ impl Diagram<'_> {
     fn messages(&self, svg: &mut Canvas) -> BTreeMap<usize, &str> {
         let (trace, grid, mut kinds) = (self.run.trace(), &self.grid, BTreeMap::new());
         let mut message = |event: usize, message: MessageRef, draw: &dyn Fn(&mut Canvas, Pen)| {
-            let (kind, known) = (trace.message(message).kind.as_str(), self.run.spec().kinds);
-            let pen = Pen(known.iter().position(|&other| other == kind).unwrap_or(known.len()));
-            kinds.insert(pen.0, kind);
+            let kind = trace.message(message).kind.as_str();
+            let pen = Pen::new(kind, self.run.spec().kinds);
+            kinds.insert(pen.position, kind);
             let style = format!("data-kind='{}' {}", escape(kind), pen.style());
             let title = describe(self.run, &trace.events()[event]);
             svg.event(event, &title, &style, |svg| draw(svg, pen));
@@ -165,37 +201,6 @@ impl Diagram<'_> {
             svg.text((x + 6, y), label, "fill='#14683c'");
         });
         x + 6 + width(label)
-    }
-
-    /// Draws the legend with any broken invariant, and returns its extent.
-    fn legend(&self, svg: &mut Canvas, kinds: &BTreeMap<usize, &str>) -> Point {
-        let y = self.grid.bottom + if self.run.trace().healing().is_some() { 36 } else { 20 };
-        let mut flow = Flow::new(y, self.grid.right.clamp(480, 1200), 22);
-        for (&position, kind) in kinds {
-            let (pen, kind) = (Pen(position), shorten(&printable(kind)));
-            let (x, y) = flow.place(50 + width(&kind));
-            svg.group(&pen.style(), |svg| pen.arrow(svg, (x, y), (x + 44, y)));
-            svg.text((x + 50, y), &kind, "");
-        }
-        let label = "dropped, and who misses it";
-        let (x, y) = flow.place(STUB + width(label));
-        svg.group(&format!("stroke='{GREY}'"), |svg| stub(svg, (x, y - 8), y, label));
-        for (chip, text, label) in
-            [(Chip::Round, "2", "enters round 2"), (Chip::Leader, "★2", "leads it")]
-        {
-            let (x, y) = flow.place(Chip::width(text) + 6 + width(label));
-            chip.draw(svg, (x, y), text);
-            svg.text((x + Chip::width(text) + 6, y), label, "");
-        }
-        if let Some(broken) = self.run.broken_invariant() {
-            let text = format!("▲ {} does not hold", shorten(&printable(&broken.name)));
-            let (at, last) = (flow.place(Chip::width(&text)), self.run.trace().events().len());
-            // An invariant is judged on the whole run, so its mark appears with the last event.
-            svg.event(last.saturating_sub(1), &printable(&broken.reason), "", |svg| {
-                Chip::Fork.draw(svg, at, &text);
-            });
-        }
-        flow.extent
     }
 
     fn lane_labels(&self, svg: &mut Canvas) {

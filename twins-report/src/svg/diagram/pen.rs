@@ -5,8 +5,12 @@ use crate::svg::canvas::{Canvas, Point, Px, RED};
 /// The width of a dropped message, without its label.
 pub(super) const STUB: Px = 38;
 
+/// A colour goes by the kind's name, so that it is the same in every protocol. The commonest names
+/// have colours of their own, and the others share the rest.
+const COMMON: [(&str, &str); 4] =
+    [("propose", "#0b5cad"), ("vote", "#b85c00"), ("timeout", "#59636e"), ("new_view", "#00796b")];
 const COLOURS: [&str; 7] =
-    ["#0b5cad", "#b85c00", "#00796b", "#8e3b9c", "#59636e", "#7a6a00", "#b0306a"];
+    ["#8e3b9c", "#7a6a00", "#b0306a", "#2e7d1e", "#4a3fc4", "#8a4a3a", "#007a99"];
 const DASHES: [&str; 5] = ["none", "7 3", "2 3", "9 3 2 3", "14 4"];
 /// Outlines, as distances behind the tip and beside the shaft.
 const HEADS: [&[(f64, f64)]; 3] = [
@@ -15,14 +19,27 @@ const HEADS: [&[(f64, f64)]; 3] = [
     &[(0., 0.), (5., 3.), (10., 0.), (5., -3.)],
 ];
 
-/// The style of the message kind at this position in the protocol's list.
+/// The style of a message kind. Within one protocol, dashes and heads tell any two apart.
 #[derive(Clone, Copy)]
-pub(super) struct Pen(pub(super) usize);
+pub(super) struct Pen {
+    /// The kind's position in the protocol's list.
+    pub(super) position: usize,
+    colour: &'static str,
+}
 
 impl Pen {
+    pub(super) fn new(kind: &str, kinds: &[&str]) -> Self {
+        let sum = kind.bytes().fold(0, |sum, byte| (sum * 3 + usize::from(byte)) % COLOURS.len());
+        let common = COMMON.iter().find(|(name, _)| *name == kind);
+        Self {
+            position: kinds.iter().position(|&other| other == kind).unwrap_or(kinds.len()),
+            colour: common.map_or(COLOURS[sum], |&(_, colour)| colour),
+        }
+    }
+
     /// The attributes of a group that this pen draws in.
     pub(super) fn style(self) -> String {
-        let (colour, dashes) = (COLOURS[self.0 % COLOURS.len()], DASHES[self.0 % DASHES.len()]);
+        let (colour, dashes) = (self.colour, DASHES[self.position % DASHES.len()]);
         format!("stroke='{colour}' fill='{colour}' stroke-width='1.5' stroke-dasharray='{dashes}'")
     }
 
@@ -31,7 +48,7 @@ impl Pen {
         let (dx, dy) = ((to.0 - from.0) as f64, (to.1 - from.1) as f64);
         let length = (dx * dx + dy * dy).sqrt();
         let (dx, dy) = (dx / length, dy / length);
-        let corners = HEADS[self.0 % HEADS.len()].iter().map(|(behind, beside)| {
+        let corners = HEADS[self.position % HEADS.len()].iter().map(|(behind, beside)| {
             let x = to.0 as f64 - behind * dx - beside * dy;
             format!("{x:.1} {:.1}", to.1 as f64 - behind * dy + beside * dx)
         });

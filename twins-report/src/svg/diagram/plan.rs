@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use itertools::Itertools;
-use twins_notation::{InstanceId, InstanceSet, Round, Time};
+use twins_notation::{Deed, InstanceId, InstanceSet, Round, Time};
 use twins_runtime::Run;
 use twins_runtime::trace::{BlockRef, DropCause, Event, EventKind, MessageRef, printable};
 
-use crate::misbehaviour;
-use crate::roles::Roles;
+use crate::analysis::Roles;
+use crate::analysis::misbehaviour;
 use crate::svg::canvas::shorten;
 use crate::svg::chip::Chip;
 use crate::words::{commit_verb, describe, is_always_skipped};
@@ -62,6 +62,8 @@ pub(super) struct Plan {
     pub(super) healed: Option<usize>,
     /// Each crash, with its column and that of the restart.
     pub(super) outages: Vec<(usize, usize, Option<usize>)>,
+    /// Each entry into a round, with its column and that of the instance's next.
+    pub(super) stays: Vec<(usize, usize, Option<usize>)>,
 }
 
 impl Plan {
@@ -69,7 +71,7 @@ impl Plan {
         let trace = run.trace();
         let (mut plan, mut marks) = (Self::default(), marks(run));
         let delivered: HashSet<_> = trace.events().iter().filter_map(|e| arrival(run, e)).collect();
-        let (mut sent_in, mut down) = (HashMap::new(), HashMap::new());
+        let (mut sent_in, mut down, mut staying) = (HashMap::new(), HashMap::new(), HashMap::new());
 
         for (index, event) in trace.events().iter().enumerate() {
             if trace.healing().is_some_and(|healing| healing.event == index) {
@@ -100,6 +102,12 @@ impl Plan {
                 && let Some(outage) = down.remove(&event.instance)
             {
                 plan.outages[outage].2 = Some(column);
+            }
+            if event.kind == EventKind::EnteredRound {
+                if let Some(before) = staying.insert(event.instance, plan.stays.len()) {
+                    plan.stays[before].2 = Some(column);
+                }
+                plan.stays.push((index, column, None));
             }
             let cell = plan.columns[column].cells.entry(event.instance).or_default();
             cell.losses.extend(loss);
@@ -200,9 +208,7 @@ fn label(
         }
         EventKind::EnteredRound => (Chip::Round, event.round.to_string()),
         EventKind::Started { recovered: true, .. } => (Chip::Fault, "recover".to_owned()),
-        EventKind::Saved { key, .. } if roles.recovering.contains(event.instance) => {
-            (Chip::Save, format!("save {}", printable(key)))
-        }
+        EventKind::Saved { key, .. } => (Chip::Save, format!("save {}", printable(key))),
         EventKind::Elected { leader, .. }
             if roles.leaders(event.round) != Some((*leader).into()) =>
         {
@@ -218,6 +224,10 @@ fn label(
         }
         EventKind::IgnoredVote { .. } => (Chip::Refusal, "ignore vote".to_owned()),
         EventKind::Refused { block, .. } => (Chip::Refusal, format!("refuse {}", name(block))),
+        EventKind::Withheld { deed, block, .. } => {
+            let verb = if *deed == Deed::Lock { "lock" } else { "commit" };
+            (Chip::Refusal, format!("no {verb} {}", name(block)))
+        }
         EventKind::Locked { block, .. } => (Chip::Lock, format!("lock {}", name(block))),
         EventKind::Committed { block, .. } => {
             (Chip::Commit, format!("{} {}", commit_verb(run, *block), name(block)))
