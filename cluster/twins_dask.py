@@ -1,7 +1,6 @@
 """Runs `twins explore` or `twins hunt` in shards on a Dask cluster. See docs/cluster.md."""
 
 import argparse
-import asyncio
 import fcntl
 import json
 import logging
@@ -18,13 +17,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from distributed import Client, get_worker, wait
+from distributed import Client, get_worker
 
 BAD_INPUT = 2
 INTERRUPTED = 130
 VERDICT_STATUSES = (0, 1, 3)
 ATTEMPTS = 3
-POLL_SECONDS = 0.5
+POLL_SECONDS = 0.2
 
 # Becomes the command in its arguments, beside a watcher that kills their process group once
 # standard input closes. The kernel closes that pipe however the worker dies.
@@ -121,20 +120,20 @@ def split_budget(flags: list[str]) -> tuple[list[str], list[str]]:
     return budget, others
 
 
-def settings_of(campaign: Campaign) -> object:
+def settings_of(campaign: Campaign) -> dict[str, Any]:
     """Has twins check the flags and say what they come to, by a shard too late to have work."""
     if campaign.command == "hunt":
         # Under a time limit, even that shard would have work.
         _, others = split_budget(campaign.flags)
         campaign = replace(campaign, flags=["--runs", "1", *others])
     *_, result = explore(campaign, f"{2**32 - 1}/{2**32}")
-    return parse(result or b"", f"the output of {campaign.twins}")["job"]
+    return dict(parse(result or b"", f"the output of {campaign.twins}")["job"])
 
 
 def parse(result: bytes, name: object) -> dict[str, Any]:
     with suppress(ValueError):
         report = json.loads(result)
-        if isinstance(report, dict) and report.keys() >= {"job", "complete"}:
+        if isinstance(report, dict) and isinstance(report.get("job"), dict) and "complete" in report:
             return report
     raise CampaignError(f"{name} is not a campaign result")
 
@@ -152,13 +151,19 @@ def claim(folder: Path) -> Iterator[None]:
         yield
 
 
-def missing_shards(campaign: Campaign, settings: object, folder: Path) -> list[int]:
+def missing_shards(campaign: Campaign, settings: dict[str, Any], folder: Path) -> list[int]:
     """The shards that `folder` lacks. It must hold nothing of another campaign."""
     missing = {campaign.file_name(index): index for index in range(campaign.shards)}
     for path in [*folder.glob("result.json"), *sorted(folder.glob("shard-*.json"))]:
         report = parse(path.read_bytes(), path)
-        if report["job"] != settings:
-            raise CampaignError(f"{path} is another campaign's result; use another folder")
+        job = report["job"]
+        if "tested" in settings and "tested" not in job:
+            note(f"{path} does not record the code that it ran on, which may have changed since")
+            job["tested"] = settings["tested"]
+        if job != settings:
+            raise CampaignError(
+                f"{path} is another campaign's result, or ran on other code; use another folder"
+            )
         if path.name != "result.json" and path.name not in missing:
             raise CampaignError(
                 f"{path} is not one of {campaign.shards} shards; "
@@ -228,9 +233,11 @@ def gather(
         elif staffed:
             staffed = False
             note(f"waiting up to {patience} s for a worker")
-        with suppress(TimeoutError, asyncio.TimeoutError):
-            wait(list(pending), timeout=POLL_SECONDS, return_when="FIRST_COMPLETED")
-        for future in [future for future in pending if future.done()]:
+        finished = [future for future in pending if future.done()]
+        # Dask's own `wait` leaves a task behind for every future each time that it times out.
+        if not finished:
+            time.sleep(POLL_SECONDS)
+        for future in finished:
             try:
                 result = future.result(timeout=patience)
             except (CampaignError, CancelledError):
@@ -265,7 +272,9 @@ def drive(options: argparse.Namespace) -> int:
         if options.hunt:
             hold_to_budget(campaign, folder)
         done = campaign.shards - len(missing)
-        if done:
+        if not missing:
+            note("already complete, nothing ran")
+        elif done:
             note(f"resuming with {done} of {campaign.shards} shards done")
         if missing:
             with connect(options.scheduler, options.timeout) as client:

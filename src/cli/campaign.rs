@@ -42,6 +42,7 @@ struct CounterexampleJson {
     verdict: String,
     file: Option<String>,
     text: String,
+    index: Option<String>,
 }
 
 /// Prints a campaign's result, and sets the exit status. With an `engine`, it says what each attack does.
@@ -68,6 +69,7 @@ pub(super) fn present(
             verdict: example.verdict.to_string(),
             file,
             text: example.shrunk.to_string(),
+            index: example.index.map(|index| index.to_string()),
         });
         caveats(counts, report.protocol()).for_each(|caveat| console.eprint(caveat));
         return console.print_json(&Json {
@@ -104,13 +106,17 @@ pub(super) fn present(
     for same in examples.chunk_by(|one, other| one.0.verdict == other.0.verdict) {
         let shortest = same
             .iter()
-            .map(|(example, _)| &example.shrunk)
-            .min_by_key(|shrunk| shrunk.to_string().len());
-        let Some(shortest) = shortest else { continue };
+            .map(|&(example, _)| example)
+            .min_by_key(|example| example.shrunk.to_string().len());
+        let Some(Counterexample { shrunk: shortest, index, .. }) = shortest else { continue };
         console.print(format_args!("\n{}", shortest.to_string().trim_end()))?;
         if let Some(run) = engine.and_then(|engine| engine.run(shortest).ok()) {
             console.print(format_args!("\n{}", run.summary()))?;
             run.notices().iter().for_each(|notice| console.note(notice));
+        }
+        if let Some(index) = index {
+            console
+                .note(format_args!("shrunk from scenario {index}; `--index {index}` replays that"));
         }
     }
     examples

@@ -1,7 +1,7 @@
 //! Prints results to stdout and notes and errors to stderr, and keeps track of the exit status.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::failure::{Failure, Result, Status};
 use super::files;
-use crate::notation::Diagnostics;
+use crate::notation::{Diagnostics, printable_except};
 use crate::trace::printable;
 
 pub(super) struct Console {
@@ -19,6 +19,11 @@ pub(super) struct Console {
     pub(super) json: bool,
     stdout: BufWriter<io::Stdout>,
     status: Status,
+}
+
+/// Notation with escapes for what could steer a terminal or reorder a line.
+pub(super) fn for_terminal(text: &str) -> String {
+    printable_except(text, &['\n', '\t'])
 }
 
 impl Console {
@@ -29,6 +34,11 @@ impl Console {
     /// Whether stdout is a terminal that wants colour.
     pub(super) fn colour(&self) -> bool {
         AutoStream::choice(&io::stdout()) != ColorChoice::Never
+    }
+
+    /// Whether a person is looking at stdout, who must not be shown a scenario's comments unescaped.
+    pub(super) fn is_terminal(&self) -> bool {
+        io::stdout().is_terminal()
     }
 
     /// `text` in `style`, if stdout wants colour.
@@ -43,9 +53,18 @@ impl Console {
 
     /// Prints a result as one line of JSON, with its fields in the order of their declaration.
     pub(super) fn print_json(&mut self, result: &impl Serialize) -> Result {
-        serde_json::to_writer(&mut self.stdout, result)
-            .map_err(|cause| Failure::Output(cause.into()))?;
-        self.print("")
+        let json = serde_json::to_string(result).map_err(|cause| Failure::Output(cause.into()))?;
+        // JSON leaves characters such as U+202E as they are, but has an escape for each.
+        let mut escaped = String::with_capacity(json.len());
+        for c in json.chars() {
+            if c.is_ascii_graphic() || printable(c.encode_utf8(&mut [0; 4])).starts_with(c) {
+                escaped.push(c);
+            } else {
+                let units = c.encode_utf16(&mut [0; 2]).to_vec();
+                escaped.extend(units.iter().map(|unit| format!(r"\u{unit:04x}")));
+            }
+        }
+        self.print(escaped)
     }
 
     /// Writes a result to the file at `path`, or else to stdout.

@@ -65,6 +65,8 @@ impl Loaded {
 pub(super) struct Loader<'a> {
     pub(super) registry: &'a Registry,
     pub(super) chosen: Option<Engine>,
+    /// Whether other tools' files run on the fallback, even if another protocol suits them better.
+    pub(super) keeps_fallback: bool,
 }
 
 impl Loader<'_> {
@@ -102,9 +104,15 @@ impl Loader<'_> {
             (name, Read::Json(imported)) => {
                 let placed =
                     |cause: &dyn ToString| Failure::Input(format!("{name}: {}", cause.to_string()));
-                let engine =
-                    self.engine(&imported.scenario).map_err(|cause| placed(&cause))?.clone();
-                let Imported { scenario, notes, .. } = imported.adapted_to(engine.spec().kinds);
+                let suited = self.registry.suited_to(imported.origin());
+                let suited = suited.filter(|_| self.chosen.is_none() && !self.keeps_fallback);
+                let engine = suited.map_or_else(|| self.engine(&imported.scenario), Ok);
+                let engine = engine.map_err(|cause| placed(&cause))?.clone();
+                let Imported { scenario, mut notes, .. } = imported.adapted_to(engine.spec().kinds);
+                notes.extend(suited.map(|it| {
+                    let name = it.spec().name;
+                    format!("it runs on {name}, which commits on a two-chain as monad-bft does")
+                }));
                 twins_runtime::driver::schedule(&engine, &scenario)
                     .map_err(|cause| placed(&cause))?;
                 let notes = notes.iter().map(|note| format!("{}: {note}", input.name())).collect();

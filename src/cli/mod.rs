@@ -9,6 +9,7 @@ mod failure;
 mod files;
 mod hunt;
 mod input;
+mod limit;
 mod load;
 mod outcome;
 mod protocol;
@@ -17,6 +18,7 @@ mod space;
 use std::process::ExitCode;
 
 use clap::Parser;
+use twins_runtime::driver::Program;
 
 use self::commands::Command;
 use self::console::Console;
@@ -56,7 +58,8 @@ impl Cli {
     /// Adds a protocol. The first one added is used when neither a flag nor a scenario names one.
     #[must_use]
     pub fn register(mut self, engine: Engine) -> Self {
-        self.registry.add(engine);
+        let is_process = engine.program().command.is_some();
+        self.registry.add(if is_process { engine } else { engine.with_program(Program::this()) });
         self
     }
 

@@ -45,6 +45,6 @@ impl ProtocolChoice {
             (None, Some(name)) => Some(registry.named(name).map_err(Failure::Input)?.clone()),
             (None, None) => None,
         };
-        Ok(Loader { registry, chosen })
+        Ok(Loader { registry, chosen, keeps_fallback: false })
     }
 }

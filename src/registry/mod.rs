@@ -46,6 +46,14 @@ impl Registry {
         &self.engines[0]
     }
 
+    /// The protocol for another tool's scenario, if that tool's own is not like the fallback. A
+    /// protocol that the user has registered goes first.
+    #[cfg(feature = "cli")]
+    pub(crate) fn suited_to(&self, origin: crate::notation::peers::Origin) -> Option<&Engine> {
+        let is_monads = origin == crate::notation::peers::Origin::Monad;
+        self.find("fast-hotstuff-fixed").filter(|_| is_monads && self.registered == 0)
+    }
+
     pub(crate) fn find(&self, name: &str) -> Option<&Engine> {
         self.engines.iter().find(|engine| engine.spec().is_named(name))
     }
@@ -100,9 +108,12 @@ impl Registry {
         let has_skips = obedient.skips != run.scenario().script().skips
             || obedient.stages != run.scenario().script().stages;
         let scenario = Scenario::new(obedient).ok()?;
+        // A correct run may well be the longer one, but it is not worth unbounded memory.
+        let limit = run.trace().events().len().max(200_000);
         let repair = engine.spec().repair.and_then(|name| self.find(name));
         let engines = has_skips.then_some(engine).into_iter().chain(repair);
-        let mut runs = engines.filter_map(|engine| engine.run(&scenario).ok());
+        let mut runs =
+            engines.filter_map(|other| other.clone().with_event_limit(limit).run(&scenario).ok());
         runs.find(|run| run.verdict() == Verdict::Safe)
     }
 

@@ -77,7 +77,8 @@ impl Dice {
         }
         script.seed = self.one_in(2).then(|| self.rng.next_u64());
         script.delay = self.one_in(4).then(|| self.half_deltas(2));
-        let shortest = self.spec.decides_within.unwrap_or(1);
+        // With no promise, the length of healing is the scenario's claim. Laggards may use up one round.
+        let shortest = self.spec.decides_within.unwrap_or(2);
         script.heal = self.one_in(2).then(|| Heal::lasting(shortest + self.below(3) as u64));
         let (first, calm) = (1 + self.below(3) as Round, 2 + self.below(5));
         let (rough, last) = (self.one_in(2), first + self.below(10) as Round);

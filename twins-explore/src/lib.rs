@@ -8,6 +8,7 @@ mod campaign;
 mod control;
 mod dice;
 mod error;
+mod fingerprint;
 mod generator;
 mod hunt;
 mod replace;

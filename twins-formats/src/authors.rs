@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use twins_notation::{
-    Cast, Effect, InstanceId, InstanceSet, NodeSet, Round, Rule, Scenario, Shape, limits,
-};
+use twins_notation::{Cast, InstanceId, InstanceSet, NodeSet, Round, Scenario, Shape, limits};
 
+use super::dialect::{VOTE, obey_next_round};
 use super::fields::{self, Notes, Result, array, field, number, object};
 use super::links::{self, INSTANCES};
 use super::value::{Object, Value};
@@ -13,26 +12,74 @@ use super::value::{Object, Value};
 pub(super) const SIZES: [&str; 2] = ["num_of_nodes", "num_of_twins"];
 /// A key that only we write. It marks a scenario whose votes obey the links of their own round.
 const OWN_ROUND: &str = "votes_in_own_round";
-/// The kind that the authors' simulator filters by the links of the next round.
-pub(super) const VOTE: &str = "vote";
+/// Another such key. It says that `num_of_nodes` counts twins too, as `twins_executor.py` has it.
+pub(super) const COUNTS_TWINS: &str = "twins_counted_in_nodes";
 
-/// Node `i` is `Ni`, and a twin follows its original, as in the scenarios that we generate.
-pub(super) fn header(header: &Object, notes: &mut Notes) -> Result<Cast> {
-    notes.unknown_keys(header, &[SIZES[0], SIZES[1], "scenarios"]);
+pub(super) struct Header {
+    nodes: u64,
+    twins: u64,
+    counts_twins: Option<bool>,
+}
+
+pub(super) fn header(header: &Object, notes: &mut Notes) -> Result<Header> {
+    notes.unknown_keys(header, &[SIZES[0], SIZES[1], "scenarios", COUNTS_TWINS]);
     let nodes = number(field(header, SIZES[0]), "`num_of_nodes`", 1..=INSTANCES)?;
     let twins = fields::optional_number(header, SIZES[1], 0..=INSTANCES)?.unwrap_or_else(|| {
         notes.add("`num_of_twins` is missing, and taken to be 0");
         0
     });
+    let counts_twins = match field(header, COUNTS_TWINS) {
+        Value::Null => None,
+        Value::Bool(counts) => Some(*counts),
+        _ => return Err(format!("`{COUNTS_TWINS}` must be `true` or `false`")),
+    };
+    Ok(Header { nodes, twins, counts_twins })
+}
+
+/// Node `i` is `Ni`, and a twin follows its original, as in the scenarios that we generate.
+fn cast(header: &Header, entry: &Object, notes: &mut Notes) -> Result<Cast> {
+    let counts_twins = header.counts_twins.unwrap_or_else(|| counts_twins(header, entry, notes));
+    let twins = header.twins;
+    let nodes = if counts_twins { header.nodes.saturating_sub(twins) } else { header.nodes };
     links::check_size(nodes, twins)?;
     let copies =
         |node| (0..=u8::from(node < twins)).map(move |primes| (format!("N{node}"), primes));
     Ok(Cast::new((0..nodes).flat_map(copies)))
 }
 
-pub(super) fn scenario(cast: Cast, entry: &Value, notes: &mut Notes) -> Result<Scenario> {
+/// Whether `num_of_nodes` includes the twins. The authors' generator leaves them out, and their
+/// executor counts them, so only the instances that a scenario names can tell.
+fn counts_twins(&Header { nodes, twins, .. }: &Header, entry: &Object, notes: &mut Notes) -> bool {
+    let rounds = |key| object(field(entry, key), "").into_iter().flat_map(Object::values);
+    let numbers = |list: &Value| -> Vec<u64> {
+        let items = array(list, "").unwrap_or_default().iter();
+        items.filter_map(|item| number(item, "", 0..=u64::MAX).ok()).collect()
+    };
+    let partitions = rounds("round_partitions").flat_map(|it| array(it, "").unwrap_or_default());
+    let mut named = partitions.chain(rounds("round_leaders")).flat_map(numbers);
+    if twins == 0 || nodes < 2 * twins || named.any(|instance| instance >= nodes) {
+        return false;
+    }
+    let identities = nodes - twins;
+    let leads_in_pairs = rounds("round_leaders").map(numbers).any(|leaders| {
+        leaders.iter().any(|&twin| twin >= identities && leaders.contains(&(twin - identities)))
+    });
+    let (reading, other) = if leads_in_pairs {
+        (format!("{nodes} instances, twins included, as in twins_executor.py"), false)
+    } else {
+        (format!("{nodes} nodes, whose twins are cut off throughout"), true)
+    };
+    notes.add(&format!(
+        "`num_of_nodes` is ambiguous, since a scenario names no instance from {nodes} on; it is read \
+         as {reading}. For the other reading, put `\"{COUNTS_TWINS}\": {other}` before `num_of_nodes`"
+    ));
+    leads_in_pairs
+}
+
+pub(super) fn scenario(header: Header, entry: &Value, notes: &mut Notes) -> Result<Scenario> {
     let entry = object(entry, "a scenario")?;
     notes.unknown_keys(entry, &["round_leaders", "round_partitions", "firewall", OWN_ROUND]);
+    let cast = cast(&header, entry, notes)?;
     let leaders = by_round(field(entry, "round_leaders"), "`round_leaders`")?;
     let partitions = by_round(field(entry, "round_partitions"), "`round_partitions`")?;
     let firewall = match field(entry, "firewall") {
@@ -58,27 +105,14 @@ pub(super) fn scenario(cast: Cast, entry: &Value, notes: &mut Notes) -> Result<S
         }
         stages.push(links::stage(round, leading(&cast, leaders, notes).map_err(in_round)?, shapes));
     }
-    if field(entry, OWN_ROUND) != &Value::Bool(true) {
-        // In the authors' simulator a node enters the next round before it sends its vote, so the
-        // vote obeys the links of that next round.
-        for next in 1..stages.len() {
-            if stages[next].rules != stages[next - 1].rules {
-                let votes: Vec<Rule> = stages[next].rules.iter().map(for_votes).collect();
-                stages[next - 1].rules.extend(votes);
-            }
-        }
-    }
-    links::scenario(cast, Vec::new(), stages)
+    let mut script = links::script(cast, Vec::new(), stages);
+    // In the authors' simulator a node enters the next round before it sends its vote.
+    obey_next_round(&mut script, VOTE, |_| field(entry, OWN_ROUND) != &Value::Bool(true));
+    links::scenario(script)
 }
 
 /// Enough for the longest scenario to isolate every instance in every round.
 const MOST_RULES: usize = limits::ROUNDS as usize * limits::INSTANCES;
-
-fn for_votes(rule: &Rule) -> Rule {
-    let mut votes = Rule::new(Effect::Replace, rule.shape);
-    votes.kinds.push(VOTE.to_owned());
-    votes
-}
 
 fn by_round<'a>(value: &'a Value, what: &str) -> Result<BTreeMap<Round, &'a Value>> {
     let mut rounds = BTreeMap::new();

@@ -31,6 +31,8 @@ pub(super) struct RelabView {
     pub partitions: Vec<Vec<RelabMember>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub comment: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub timeouts_in_own_view: bool,
 }
 
 #[derive(Serialize)]

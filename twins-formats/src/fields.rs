@@ -97,9 +97,14 @@ impl Notes {
     const MOST_UNKNOWN_KEYS: usize = 20;
 
     pub fn add(&mut self, note: &str) -> bool {
-        let new = !self.given.contains(note);
+        self.add_for(note, note)
+    }
+
+    /// Adds `note`, unless there has been one on this `topic`.
+    pub fn add_for(&mut self, topic: &str, note: &str) -> bool {
+        let new = !self.given.contains(topic);
         if new {
-            self.given.insert(note.to_owned());
+            self.given.insert(topic.to_owned());
             self.due.push(note.to_owned());
         }
         new

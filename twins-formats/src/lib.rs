@@ -14,6 +14,7 @@
 //! ```
 
 mod authors;
+mod dialect;
 mod entries;
 mod error;
 mod fields;
@@ -30,6 +31,7 @@ use std::io::Read;
 
 use twins_notation::Scenario;
 
+use dialect::Dialect;
 pub use error::Error;
 pub use write::{Format, WriteError, Writer};
 
@@ -41,24 +43,49 @@ pub struct Imported {
     pub scenario: Scenario,
     /// What the file asks for and the scenario does not do. A stream gives each note once.
     pub notes: Vec<String>,
-    timeouts_cross: bool,
+    dialect: Dialect,
+    origin: Origin,
+    /// Whether it is the first scenario of its file, which carries the notes about all of them.
+    is_first: bool,
+}
+
+/// The tool whose format a scenario was read from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// Our own JSON.
+    Twins,
+    /// The simulator or the generator of the paper's authors.
+    Authors,
+    /// relab/hotstuff.
+    Relab,
+    /// monad-bft.
+    Monad,
 }
 
 impl Imported {
-    /// Completes the scenario for a protocol that has these message `kinds`.
+    /// Completes the scenario for a protocol that has these message `kinds`, so that it means what it
+    /// means in its own tool, and removes the note that this is still to be done.
     ///
-    /// In monad-bft's files, `timeout` and `new_view` messages cross partitions. If the protocol has
-    /// either kind, this adds the rules for it and removes the note that they are missing.
+    /// In monad-bft's files, timeouts cross partitions. In relab/hotstuff's they obey the next view's.
+    /// The authors' files lose their rules for `vote` if the protocol has no such kind.
     #[must_use]
     pub fn adapted_to(mut self, kinds: &[&str]) -> Self {
-        if self.timeouts_cross
-            && let Some(scenario) = monad::let_timeouts_cross(&self.scenario, kinds)
-        {
-            self.scenario = scenario;
-            self.notes.retain(|note| note != monad::TIMEOUTS_NOTE);
-            self.timeouts_cross = false;
+        if let Some(scenario) = self.dialect.adapt(&self.scenario, kinds) {
+            if self.dialect == Dialect::Authors && self.is_first {
+                let note = "the authors' simulator filters a vote by the next round's links, but \
+                            this protocol has no `vote` messages, so all obey their own round";
+                self.notes.push(note.to_owned());
+            }
+            self.notes.retain(|note| Some(note.as_str()) != self.dialect.caveat());
+            (self.scenario, self.dialect) = (scenario, Dialect::Own);
         }
         self
+    }
+
+    /// The tool that it comes from.
+    pub fn origin(&self) -> Origin {
+        self.origin
     }
 }
 

@@ -64,8 +64,12 @@ pub(super) fn stage(
     stage
 }
 
-pub(super) fn scenario(cast: Cast, narration: Vec<String>, stages: Vec<Stage>) -> Result<Scenario> {
+pub(super) fn script(cast: Cast, narration: Vec<String>, stages: Vec<Stage>) -> Script {
     let mut script = Script::default();
     (script.narration, script.cast, script.stages) = (narration, cast, stages);
+    script
+}
+
+pub(super) fn scenario(script: Script) -> Result<Scenario> {
     Scenario::new(script).map_err(|invalid| invalid.mistakes()[0].to_string())
 }

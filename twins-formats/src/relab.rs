@@ -2,6 +2,7 @@
 
 use twins_notation::{Cast, InstanceId, NodeId, Round, Scenario, Shape, Stage};
 
+use super::dialect::Dialect;
 use super::fields::{self, Notes, Result, array, field, number, object, optional_number};
 use super::links::{self, INSTANCES};
 use super::value::{Object, Value};
@@ -9,6 +10,9 @@ use super::value::{Object, Value};
 pub(super) const SIZES: [&str; 2] = ["num_nodes", "num_twins"];
 /// Keys that record how the file was generated. Reading its scenarios needs none of them.
 const SETTINGS: [&str; 5] = ["partitions", "views", "rounds", "shuffle", "seed"];
+
+/// A key of a view that only we write: its timeouts obey its own partitions, not the next view's.
+const OWN_VIEW: &str = "timeouts_in_own_view";
 
 pub(super) struct Header {
     nodes: Option<u64>,
@@ -38,7 +42,11 @@ pub(super) fn names_twins(entry: &Value) -> bool {
 }
 
 /// Replica `i` is `Ri`, and the cast is in the order of the network IDs.
-pub(super) fn scenario(header: Header, entry: &Value, notes: &mut Notes) -> Result<Scenario> {
+pub(super) fn scenario(
+    header: Header,
+    entry: &Value,
+    notes: &mut Notes,
+) -> Result<(Scenario, Dialect)> {
     let views = array(entry, "a scenario")?;
     links::check_length(views.len() as u64)?;
     let (nodes, twins) = size(&header, entry, notes);
@@ -48,8 +56,15 @@ pub(super) fn scenario(header: Header, entry: &Value, notes: &mut Notes) -> Resu
     let stages = views.iter().zip(1..).map(|(view, round)| {
         stage(&cast, view, round, notes).map_err(|cause| format!("round {round}: {cause}"))
     });
-    let stages = stages.collect::<Result<_>>()?;
-    links::scenario(cast, header.narration, stages)
+    let stages: Vec<_> = stages.collect::<Result<_>>()?;
+    let shifted = stages.windows(2).zip(views).filter(|(pair, view)| {
+        pair[0].rules != pair[1].rules && *view.get(OWN_VIEW) != Value::Bool(true)
+    });
+    let dialect = Dialect::Relab(shifted.map(|(pair, _)| *pair[0].rounds.start()).collect());
+    if twins > 0 {
+        notes.add("relab/hotstuff keeps a broadcast from its sender's twin; here the twin gets it");
+    }
+    Ok((links::scenario(links::script(cast, header.narration, stages))?, dialect))
 }
 
 fn members(entry: &Value) -> impl Iterator<Item = &Value> {
@@ -81,7 +96,7 @@ fn size(header: &Header, entry: &Value, notes: &mut Notes) -> (u64, u64) {
 
 fn stage(cast: &Cast, view: &Value, round: Round, notes: &mut Notes) -> Result<Stage> {
     let view = object(view, "a view")?;
-    notes.unknown_keys(view, &["leader", "partitions", "comment"]);
+    notes.unknown_keys(view, &["leader", "partitions", "comment", OWN_VIEW]);
     let leader = replica(cast, field(view, "leader"), "`leader`")?;
     let partitions = view.get("partitions").ok_or("`partitions` is missing")?;
     let partitions = links::partitions(partitions, cast, |value| member(cast, value, notes))?;

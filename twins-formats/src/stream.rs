@@ -7,11 +7,12 @@ use std::mem;
 use serde::Deserialize;
 use twins_notation::Scenario;
 
+use super::dialect::Dialect;
 use super::error::{Error, Position};
 use super::fields::Notes;
 use super::scanner::{self, Load, Scanner};
 use super::value::{Object, Value};
-use super::{Imported, authors, monad, relab};
+use super::{Imported, Origin, authors, monad, relab};
 
 const UNKNOWN_FORMAT: &str = "this JSON is in no known format: it has none of the keys \
     `twins_scenario` (ours), `scenarios` (the authors', relab/hotstuff's) and `partition` (monad-bft's)";
@@ -101,10 +102,10 @@ impl<R: Read> Stream<R> {
             more = self.scanner.more('}').map_err(|error| error.in_scenario(number))?;
         }
         if header.contains_key("twins_scenario") {
-            self.emit(at, own_scenario(&Value::Object(header)), false);
+            self.emit(at, own_scenario(&Value::Object(header)).map(|it| (it, Dialect::Own)));
         } else if header.contains_key("partition") || header.contains_key("default_partition") {
             let scenario = monad::scenario(&header, &mut self.notes);
-            self.emit(at, scenario, true);
+            self.emit(at, scenario.map(|it| (it, Dialect::Monad)));
         } else if header.contains_key("scenarios") {
             return Err(Error::new(at, "`scenarios` must be an array"));
         } else {
@@ -168,17 +169,28 @@ impl<R: Read> Stream<R> {
             let scenario = if entry.is_array() {
                 relab::scenario(relab::header(header, notes).map_err(in_header)?, &entry, notes)
             } else {
-                authors::scenario(authors::header(header, notes).map_err(in_header)?, &entry, notes)
+                let header = authors::header(header, notes).map_err(in_header)?;
+                authors::scenario(header, &entry, notes).map(|it| (it, Dialect::Authors))
             };
-            self.emit(at, scenario, false);
+            self.emit(at, scenario);
         }
         Ok(())
     }
 
-    fn emit(&mut self, at: Position, read: Result<Scenario, String>, timeouts_cross: bool) {
+    fn emit(&mut self, at: Position, read: Result<(Scenario, Dialect), String>) {
         self.count += 1;
         self.ready.push_back(match read {
-            Ok(scenario) => Ok(Imported { scenario, notes: self.notes.take(), timeouts_cross }),
+            Ok((scenario, dialect)) => {
+                dialect.caveat().into_iter().for_each(|caveat| _ = self.notes.add(caveat));
+                let origin = match dialect {
+                    Dialect::Own => Origin::Twins,
+                    Dialect::Authors => Origin::Authors,
+                    Dialect::Relab(_) => Origin::Relab,
+                    Dialect::Monad => Origin::Monad,
+                };
+                let (notes, is_first) = (self.notes.take(), self.count == 1);
+                Ok(Imported { scenario, notes, dialect, origin, is_first })
+            }
             Err(cause) => Err(Error::new(at, cause).in_scenario(self.count)),
         });
     }

@@ -6,7 +6,7 @@ use twins_notation::{
     Cast, FaultKind, InstanceId, InstanceSet, NodeId, NodeSet, Round, Scenario, Stage,
 };
 
-use super::authors::VOTE;
+use super::dialect::{TIMEOUT, VOTE};
 
 /// For each sender, its receivers.
 pub(super) type Reach = Vec<InstanceSet>;
@@ -24,9 +24,10 @@ pub(super) struct Row<'a> {
     pub round: Round,
     pub leaders: NodeSet,
     pub narration: &'a [String],
-    /// The links for every kind of message except `vote`.
+    /// The links for every kind of message except `vote` and `timeout`.
     pub reach: Reach,
     pub votes: Reach,
+    pub timeouts: Reach,
 }
 
 impl<'a> Table<'a> {
@@ -85,6 +86,7 @@ impl<'a> Table<'a> {
                 narration: &stage.narration,
                 reach: reach(stage, ANY_KIND),
                 votes: reach(stage, VOTE),
+                timeouts: reach(stage, TIMEOUT),
             })
         });
         let rows = rows.collect();
@@ -103,10 +105,10 @@ impl<'a> Table<'a> {
 /// Stands for the kinds that no rule names.
 const ANY_KIND: &str = "";
 
-/// The kinds, `vote` aside, whose links differ from the rest.
+/// The kinds, `vote` and `timeout` aside, whose links differ from the rest.
 fn own_kinds<'a>(stage: &'a Stage, cast: &Cast) -> BTreeSet<&'a str> {
     let named = stage.rules.iter().flat_map(|rule| &rule.kinds).map(String::as_str);
-    let mut kinds: BTreeSet<&str> = named.filter(|&kind| kind != VOTE).collect();
+    let mut kinds: BTreeSet<&str> = named.filter(|kind| ![VOTE, TIMEOUT].contains(kind)).collect();
     kinds.retain(|kind| {
         let differs = |id| stage.reach(cast, kind, id) != stage.reach(cast, ANY_KIND, id);
         cast.instances().iter().any(differs)

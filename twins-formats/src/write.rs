@@ -9,7 +9,7 @@ use twins_notation::{InstanceId, InstanceSet, Scenario};
 use super::entries::{AuthorsScenario, Entry, RelabMember, RelabView};
 use super::fields::Notes;
 use super::table::{self, Row, Table};
-use super::{authors, relab};
+use super::{authors, relab, scanner};
 
 /// A format that a [`Writer`] writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,12 +21,20 @@ pub enum Format {
     Relab,
     /// relab/hotstuff's through v0.5, whose members are network IDs.
     RelabOld,
+    /// The authors' format as their `twins_executor.py` reads it: `num_of_nodes` counts twins too.
+    AuthorsExecutor,
+}
+
+impl Format {
+    fn is_authors(self) -> bool {
+        matches!(self, Self::Authors | Self::AuthorsExecutor)
+    }
 }
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
-            Self::Authors => "the authors' format",
+            Self::Authors | Self::AuthorsExecutor => "the authors' format",
             Self::Relab | Self::RelabOld => "relab/hotstuff's format",
         })
     }
@@ -74,6 +82,9 @@ pub struct Writer<W> {
 /// relab/hotstuff stops a scenario after its `ticks`. This leaves room for every view to time out.
 const TICKS_A_VIEW: usize = 25;
 
+/// relab/hotstuff keeps the numbers of views and of partitions in 8 bits.
+const RELAB_MOST: usize = 255;
+
 impl<W: Write> Writer<W> {
     /// A writer that has written nothing yet. Give it a buffered `out`.
     pub fn new(out: W, format: Format) -> Self {
@@ -96,21 +107,34 @@ impl<W: Write> Writer<W> {
             return Err(refuse(format!("scenarios of different sizes in one file ({sizes})")));
         }
         let (entry, keys) = match format {
-            Format::Authors => (self.authors(&table), authors::SIZES),
+            Format::Authors | Format::AuthorsExecutor => (self.authors(&table), authors::SIZES),
             Format::Relab | Format::RelabOld => (self.relab(&table), relab::SIZES),
         };
-        let entry = entry.map_err(refuse)?;
+        let entry = serde_json::to_string(&entry.map_err(refuse)?).map_err(io::Error::from)?;
+        // Each value but the first of a list follows a comma, and each list has its bracket.
+        let values = entry.bytes().filter(|byte| b",[{".contains(byte)).count();
+        if values >= scanner::VALUES || entry.len() > scanner::TEXT_BYTES {
+            return Err(refuse(
+                "a scenario this large in a file that can be read again".to_owned(),
+            ));
+        }
         match self.size.replace((nodes, twins)) {
             Some(_) => writeln!(self.out, ",")?,
             None => {
                 let [nodes_key, twins_key] = keys;
+                let (mark, nodes) = match format {
+                    Format::AuthorsExecutor => {
+                        (format!(r#""{}":true,"#, authors::COUNTS_TWINS), nodes + twins)
+                    }
+                    _ => (String::new(), nodes),
+                };
                 writeln!(
                     self.out,
-                    r#"{{"{nodes_key}":{nodes},"{twins_key}":{twins},"scenarios":["#
+                    r#"{{{mark}"{nodes_key}":{nodes},"{twins_key}":{twins},"scenarios":["#
                 )?;
             }
         }
-        serde_json::to_writer(&mut self.out, &entry).map_err(io::Error::from)?;
+        self.out.write_all(entry.as_bytes())?;
         self.note_losses(scenario, &table);
         Ok(self.notes.take())
     }
@@ -126,7 +150,7 @@ impl<W: Write> Writer<W> {
         if self.format == Format::RelabOld {
             write!(out, r#","rounds":{views}"#)?;
         }
-        if self.format != Format::Authors {
+        if !self.format.is_authors() {
             let ticks = TICKS_A_VIEW * views.max(4);
             write!(out, r#","views":{views},"partitions":{partitions},"ticks":{ticks}"#)?;
             write!(out, r#","shuffle":false,"seed":0"#)?;
@@ -139,8 +163,7 @@ impl<W: Write> Writer<W> {
     fn note_losses(&mut self, scenario: &Scenario, table: &Table<'_>) {
         let script = scenario.script();
         let narrated_rounds = script.stages.iter().any(|stage| !stage.narration.is_empty());
-        let narrated =
-            !script.narration.is_empty() || narrated_rounds && self.format == Format::Authors;
+        let narrated = !script.narration.is_empty() || narrated_rounds && self.format.is_authors();
         let losses = [
             (script.protocol.is_some(), "the `protocol` line"),
             (script.expect_lines().next().is_some(), "`expect` lines"),
@@ -148,6 +171,12 @@ impl<W: Write> Writer<W> {
         ];
         for (_, what) in losses.iter().filter(|(lost, _)| *lost) {
             self.notes.add(&format!("{} has no place for {what}", self.format));
+        }
+        if self.format == Format::Authors && table.twins > 0 {
+            self.notes.add(
+                "the authors' twins_executor.py counts twins in `num_of_nodes`, so it would run this \
+                 file without them, and crash if one leads; for it, write the format `authors-executor`",
+            );
         }
         if !table.order.is_sorted() {
             self.notes.add(
@@ -158,6 +187,9 @@ impl<W: Write> Writer<W> {
     }
 
     fn authors(&mut self, table: &Table<'_>) -> Result<Entry, String> {
+        if table.rows.iter().any(|row| row.timeouts != row.reach) {
+            return Err("links for some message kinds only (`timeout`)".to_owned());
+        }
         let next = table.rows.iter().skip(1).chain(table.rows.last());
         let shifted = table.rows.iter().zip(next).all(|(row, next)| row.votes == next.reach);
         if let (false, Some(row)) = (shifted, table.rows.iter().find(|row| row.votes != row.reach))
@@ -203,12 +235,15 @@ impl<W: Write> Writer<W> {
         if let Some(first) = table.rows.first().filter(|row| row.round != 1) {
             return Err(format!("a first round other than 1 (round {})", first.round));
         }
+        if table.rows.len() > RELAB_MOST {
+            return Err(format!("more than {RELAB_MOST} views (there are {})", table.rows.len()));
+        }
         let member = |id: InstanceId| match (self.format, table.identity(id)) {
             (Format::RelabOld, _) => RelabMember::NetworkId(id.index() + 1),
             (_, (node, twin)) => RelabMember::Replica { replica: node + 1, twin },
         };
         let mut most_partitions = self.most_partitions;
-        let view = |row: &Row<'_>| {
+        let view = |(row, next): (&Row<'_>, &Row<'_>)| {
             let refuse = |what| Err(format!("{what} (round {})", row.round));
             let leader = match row.leaders.first() {
                 None => return refuse("a round without a leader"),
@@ -221,14 +256,28 @@ impl<W: Write> Writer<W> {
             if row.reach != table::both_ways(&row.reach) {
                 return refuse("one-way links");
             }
+            let timeouts_in_own_view = row.timeouts != next.reach;
+            if timeouts_in_own_view && row.timeouts != row.reach {
+                return refuse("links for `timeout` messages other than the next view's");
+            }
             let partitions = table::partitions(&row.reach);
+            if partitions.len() > RELAB_MOST {
+                return refuse("links that take more than 255 partitions");
+            }
             most_partitions = most_partitions.max(partitions.len());
             let partitions =
                 partitions.iter().map(|set| set.iter().map(member).collect()).collect();
             let comment = (!row.narration.is_empty()).then(|| row.narration.join("\n"));
-            Ok(RelabView { leader, partitions, comment })
+            Ok(RelabView { leader, partitions, comment, timeouts_in_own_view })
         };
-        let views = table.rows.iter().map(view).collect::<Result<_, _>>()?;
+        let next = table.rows.iter().skip(1).chain(table.rows.last());
+        let views: Vec<_> = table.rows.iter().zip(next).map(view).collect::<Result<_, _>>()?;
+        if views.iter().any(|view| view.timeouts_in_own_view) {
+            self.notes.add(
+                "relab/hotstuff filters a view's timeouts by the next view's partitions, so its runs \
+                 may differ from ours in the views marked `timeouts_in_own_view`",
+            );
+        }
         self.most_partitions = most_partitions;
         self.most_rounds = self.most_rounds.max(table.rows.len());
         Ok(Entry::Relab(views))

@@ -93,7 +93,7 @@ fn monads_timeouts_cross_partitions_where_a_protocol_has_them() {
     assert!(warns(&imported.clone().adapted_to(&["propose", "vote"])));
     let adapted = imported.adapted_to(&["vote", "timeout"]);
     assert!(!warns(&adapted));
-    assert_eq!(adapted.scenario.rounds(), 1..=11);
+    assert_eq!(adapted.scenario.rounds(), 1..=17);
     assert_eq!(reach(&adapted.scenario, 1, "vote", "Flo"), "Flo Eve'");
     assert_eq!(reach(&adapted.scenario, 1, "timeout", "Flo"), "Eve Flo Eve'");
     assert_eq!(reach(&adapted.scenario, 2, "vote", "Flo"), "Eve Flo Eve'");

@@ -3,8 +3,6 @@
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-
 /// The most bytes read at a time.
 const CHUNK: usize = 16 << 10;
 /// How many bytes tell the encodings apart.
@@ -43,9 +41,41 @@ pub struct Decoder<R> {
 
 enum State {
     Detecting,
-    Decoding(encoding_rs::Decoder),
+    Decoding(Encoding),
     Finished,
     Failed(String),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Encoding {
+    Utf8,
+    Utf16Le,
+    Utf16Be,
+}
+
+impl Encoding {
+    /// The text that `bytes` begin with and how many bytes that takes, and whether what follows is
+    /// invalid, as opposed to missing or incomplete.
+    fn decode(self, bytes: &[u8]) -> (String, usize, bool) {
+        let unit = match self {
+            Self::Utf16Le => u16::from_le_bytes,
+            Self::Utf16Be => u16::from_be_bytes,
+            Self::Utf8 => {
+                let text = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+                let rest = str::from_utf8(&bytes[text.len()..]);
+                return (
+                    text.to_owned(),
+                    text.len(),
+                    rest.is_err_and(|it| it.error_len().is_some()),
+                );
+            }
+        };
+        let units = bytes.as_chunks().0.iter().copied().map(unit);
+        let text: String = char::decode_utf16(units).map_while(Result::ok).collect();
+        let read = 2 * text.encode_utf16().count();
+        // No character takes more than 4 bytes.
+        (text, read, bytes.len() - read >= 4)
+    }
 }
 
 impl<R: Read> Decoder<R> {
@@ -77,18 +107,14 @@ impl<R: Read> Decoder<R> {
 
     /// Moves all of the input to the output, or as much as is valid.
     fn decode(&mut self, is_last: bool) {
-        let State::Decoding(decoder) = &mut self.state else { return };
-        let encoding = decoder.encoding();
-        let room = decoder.max_utf8_buffer_length_without_replacement(self.input.len());
-        let mut text = String::with_capacity(room.unwrap_or_default());
-        let (outcome, read) =
-            decoder.decode_to_string_without_replacement(&self.input, &mut text, is_last);
+        let State::Decoding(encoding) = self.state else { return };
+        let (text, read, is_invalid) = encoding.decode(&self.input);
         self.input.drain(..read);
         self.emit(text);
-        match outcome {
-            DecoderResult::Malformed(..) => self.state = State::Failed(flaw(encoding, self.line)),
-            DecoderResult::InputEmpty if is_last => self.state = State::Finished,
-            DecoderResult::InputEmpty | DecoderResult::OutputFull => {}
+        if is_invalid || is_last && !self.input.is_empty() {
+            self.state = State::Failed(flaw(encoding, self.line));
+        } else if is_last {
+            self.state = State::Finished;
         }
     }
 
@@ -117,20 +143,25 @@ fn detect(start: &[u8]) -> State {
         | [0, 0, 0, b'\t'..=b'~', ..] => {
             return State::Failed("it is UTF-32; save the file as UTF-8".to_owned());
         }
-        [0xff, 0xfe, ..] | [b'\t'..=b'~', 0, ..] => UTF_16LE,
-        [0xfe, 0xff, ..] | [0, b'\t'..=b'~', ..] => UTF_16BE,
-        _ => UTF_8,
+        [0xff, 0xfe, ..] | [b'\t'..=b'~', 0, ..] => Encoding::Utf16Le,
+        [0xfe, 0xff, ..] | [0, b'\t'..=b'~', ..] => Encoding::Utf16Be,
+        _ => Encoding::Utf8,
     };
-    State::Decoding(encoding.new_decoder_without_bom_handling())
+    State::Decoding(encoding)
 }
 
-fn flaw(encoding: &'static Encoding, line: u64) -> String {
-    let cause = if encoding == UTF_8 {
+fn flaw(encoding: Encoding, line: u64) -> String {
+    let cause = if encoding == Encoding::Utf8 {
         "may be in a legacy code page such as Windows-1252"
     } else {
         "may have been cut short or joined to a file in another encoding"
     };
-    format!("line {line} is not {}, and {cause}; save the file as UTF-8", encoding.name())
+    let name = match encoding {
+        Encoding::Utf8 => "UTF-8",
+        Encoding::Utf16Le => "UTF-16LE",
+        Encoding::Utf16Be => "UTF-16BE",
+    };
+    format!("line {line} is not {name}, and {cause}; save the file as UTF-8")
 }
 
 impl<R: Read> BufRead for Decoder<R> {

@@ -7,6 +7,7 @@ use crate::crypto::Encoding;
 pub use crate::executor::DynExecutor;
 use crate::executor::Executor;
 use crate::host::Host;
+pub use crate::program::Program;
 pub use crate::schedule::{Schedule, Setup};
 use crate::scripted::Scripted;
 use crate::{Engine, Error, Scheme};
@@ -16,6 +17,9 @@ pub trait ForkableExecutor: DynExecutor {
     /// A copy.
     fn fork(&self) -> Box<dyn ForkableExecutor>;
 
+    /// The highest round that any instance has entered.
+    fn round(&self) -> twins_notation::Round;
+
     /// Replaces `bytes` with an encoding of all that bears on the rest of the run.
     fn encode(&self, bytes: &mut Vec<u8>);
 }
@@ -23,6 +27,10 @@ pub trait ForkableExecutor: DynExecutor {
 impl<H: Host<Replica: Clone + Hash, Message: Hash> + Clone> ForkableExecutor for Executor<H> {
     fn fork(&self) -> Box<dyn ForkableExecutor> {
         Box::new(self.clone())
+    }
+
+    fn round(&self) -> twins_notation::Round {
+        self.highest_round()
     }
 
     fn encode(&self, bytes: &mut Vec<u8>) {

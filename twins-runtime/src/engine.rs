@@ -11,6 +11,7 @@ use crate::driver::ForkableExecutor;
 use crate::executor::{DynExecutor, Executor};
 use crate::host::{Host, Native};
 use crate::invariant::{Monitor, asked_for};
+use crate::program::Program;
 use crate::run::divergence;
 use crate::scripted::Scripted;
 use crate::trace::{Event, Recorder};
@@ -37,6 +38,8 @@ pub struct Engine {
     invariants: Vec<Invariant>,
     make: Arc<dyn Fn(Scheme) -> Box<dyn DynExecutor> + Send + Sync>,
     make_forkable: Option<fn() -> Box<dyn ForkableExecutor>>,
+    program: Program,
+    most_events: Option<usize>,
 }
 
 impl Engine {
@@ -67,6 +70,8 @@ impl Engine {
             invariants,
             make: Arc::new(make),
             make_forkable: None,
+            program: Program::default(),
+            most_events: None,
         }
     }
 
@@ -81,6 +86,24 @@ impl Engine {
     pub fn with_invariant(mut self, invariant: Invariant) -> Self {
         self.invariants.push(invariant);
         self
+    }
+
+    /// The same engine, whose runs give up with [`Error::TooLong`] once their trace has more than this
+    /// many events. An event takes about 200 bytes.
+    #[must_use]
+    pub fn with_event_limit(self, events: usize) -> Self {
+        Self { most_events: Some(events), ..self }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_program(self, program: Program) -> Self {
+        Self { program, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn program(&self) -> &Program {
+        &self.program
     }
 
     pub(crate) fn executor(&self, scheme: Scheme) -> Box<dyn DynExecutor> {
@@ -108,7 +131,16 @@ impl Engine {
     ///
     /// If the scenario names a message kind that the protocol lacks.
     pub fn run(&self, scenario: &Scenario) -> Result<Run, Error> {
-        Ok(self.start(scenario)?.finish())
+        let (mut execution, mut events) = (self.start(scenario)?, 0);
+        while let Some(limit) = self.most_events
+            && let Some(new) = execution.step()
+        {
+            events += new.len();
+            if let Some(last) = new.last().filter(|_| events > limit) {
+                return Err(Error::TooLong { limit, round: last.round });
+            }
+        }
+        Ok(execution.finish())
     }
 
     /// Runs `scenario` twice, and returns the run if both are the same.

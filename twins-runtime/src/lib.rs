@@ -19,6 +19,7 @@ mod executor;
 mod host;
 mod invariant;
 pub mod process;
+mod program;
 mod protocol;
 mod query;
 mod run;

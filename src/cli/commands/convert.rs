@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use crate::Scenario;
-use crate::cli::console::Console;
+use crate::cli::console::{Console, for_terminal};
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::{Files, Input};
 use crate::cli::load::Read;
-use crate::notation::peers::{Format, WriteError, Writer};
+use crate::notation::peers::{Format, Origin, WriteError, Writer};
 use crate::notation::{self, Diagnostic, Spelling, printable};
+use crate::registry::Registry;
+use crate::{Engine, Scenario};
 
 #[derive(Args)]
 pub(in crate::cli) struct Convert {
@@ -24,6 +25,9 @@ pub(in crate::cli) struct Convert {
     /// Write to this file in place of standard output; for several scenarios in notation, a folder
     #[arg(short, long, value_name = "OUT")]
     out: Option<PathBuf>,
+    /// Write out how another tool treats votes and timeouts, as rules for this protocol's messages
+    #[arg(short, long, value_name = "NAME")]
+    protocol: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -37,6 +41,8 @@ enum Target {
     /// The JSON of the paper's authors
     #[value(aliases = ["asonnino", "twins-simulator", "twins-generator", "simulator"])]
     Authors,
+    /// The same, for their twins_executor.py, which counts twins among the nodes
+    AuthorsExecutor,
     /// relab/hotstuff's JSON after v0.5
     #[value(aliases = ["relab-new", "hotstuff"])]
     Relab,
@@ -82,22 +88,29 @@ impl From<io::Error> for Stop {
 type Written = std::result::Result<(), Stop>;
 
 impl Convert {
-    pub(super) fn execute(self, console: &mut Console) -> Result {
+    pub(super) fn execute(self, registry: &Registry, console: &mut Console) -> Result {
+        let engine = self.protocol.as_deref().map(|name| registry.named(name));
+        let engine = engine.transpose().map_err(Failure::Input)?;
         let inputs = self.files.expand()?;
         let (mut read_notes, mut write_notes) = (Vec::new(), Vec::new());
-        let mut items = inputs.iter().flat_map(items).inspect(|item| {
-            read_notes.extend(item.iter().flat_map(|item| item.notes.clone()));
-        });
+        let mut items =
+            inputs.iter().flat_map(|input| self.items(input, registry, engine)).inspect(|item| {
+                read_notes.extend(item.iter().flat_map(|item| item.notes.clone()));
+            });
         let first = items.next().ok_or_else(|| Failure::input("there are no scenarios"))??;
         let second = items.next().transpose()?;
         let several = second.is_some();
         let items = [first].into_iter().chain(second).map(Ok).chain(items);
+        let is_shown = self.out.is_none() && console.is_terminal();
         let result = match (self.to, self.out.as_deref()) {
             (Target::Twins, Some(out)) if several || is_folder(out) => to_folder(items, out),
             (target, out) => write_or_keep(console, out, |out| match target {
-                Target::Twins => to_notation(items, several, out),
+                Target::Twins => to_notation(items, several, is_shown, out),
                 Target::Json => to_json(items, out),
                 Target::Authors => to_peer(items, Format::Authors, out, &mut write_notes),
+                Target::AuthorsExecutor => {
+                    to_peer(items, Format::AuthorsExecutor, out, &mut write_notes)
+                }
                 Target::Relab => to_peer(items, Format::Relab, out, &mut write_notes),
                 Target::RelabOld => to_peer(items, Format::RelabOld, out, &mut write_notes),
             }),
@@ -105,25 +118,44 @@ impl Convert {
         read_notes.into_iter().chain(write_notes).for_each(|note| console.note(note));
         result
     }
-}
 
-fn items(input: &Input) -> impl Iterator<Item = Result<Item>> {
-    input.scenarios().map(|read| match read? {
-        (name, Read::Json(imported)) => {
-            let notes = imported.notes.iter().map(|note| format!("{}: {note}", input.name()));
-            Ok(Item { name, notes: notes.collect(), scenario: imported.scenario, text: None })
-        }
-        (name, Read::Notation(source)) => {
-            let parsed = notation::parse(&source)?;
-            // The path in an `include` line would be wrong in the output, so a scenario that has one
-            // is printed in full and loses its comments.
-            let text =
-                parsed.included.is_empty().then(|| notation::format(&source, Spelling::Paper));
-            let warning = |it: &Diagnostic| format!("{}:{}: {}", it.file(), it.line(), it.title());
-            let notes = parsed.warnings.iter().map(warning).collect();
-            Ok(Item { name, scenario: parsed.scenario, text: text.transpose()?, notes })
-        }
-    })
+    fn items(
+        &self,
+        input: &Input,
+        registry: &Registry,
+        engine: Option<&Engine>,
+    ) -> impl Iterator<Item = Result<Item>> {
+        input.scenarios().map(move |read| match read? {
+            (name, Read::Json(mut imported)) => {
+                let stays_relab = imported.origin() == Origin::Relab
+                    && matches!(self.to, Target::Relab | Target::RelabOld);
+                let is_ours = matches!(self.to, Target::Twins | Target::Json);
+                let suited = registry.suited_to(imported.origin()).filter(|_| is_ours);
+                let engine = engine.or(suited);
+                let kinds =
+                    engine.map(|it| it.spec().kinds).or(stays_relab.then_some(&["timeout"]));
+                if let Some(kinds) = kinds {
+                    *imported = imported.adapted_to(kinds);
+                }
+                let mut script = imported.scenario.script().clone();
+                script.protocol = script.protocol.or(engine.map(|it| it.spec().name.to_owned()));
+                let scenario = Scenario::new(script).map_err(Failure::input)?;
+                let notes = imported.notes.iter().map(|note| format!("{}: {note}", input.name()));
+                Ok(Item { name, notes: notes.collect(), scenario, text: None })
+            }
+            (name, Read::Notation(source)) => {
+                let parsed = notation::parse(&source)?;
+                // The path in an `include` line would be wrong in the output, so a scenario that has one
+                // is printed in full and loses its comments.
+                let text =
+                    parsed.included.is_empty().then(|| notation::format(&source, Spelling::Paper));
+                let warning =
+                    |it: &Diagnostic| format!("{}:{}: {}", it.file(), it.line(), it.title());
+                let notes = parsed.warnings.iter().map(warning).collect();
+                Ok(Item { name, scenario: parsed.scenario, text: text.transpose()?, notes })
+            }
+        })
+    }
 }
 
 /// As [`Console::write`], but `write` may also fail on bad input. An existing file then stays as it was.
@@ -148,6 +180,7 @@ fn write_or_keep(
 fn to_notation(
     items: impl Iterator<Item = Result<Item>>,
     several: bool,
+    is_shown: bool,
     out: &mut dyn Write,
 ) -> Written {
     for (index, item) in items.enumerate() {
@@ -156,7 +189,8 @@ fn to_notation(
             let gap = if index == 0 { "" } else { "\n" };
             writeln!(out, "{gap}// ==== {} ====", printable(&item.name))?;
         }
-        out.write_all(item.notation().as_bytes())?;
+        let text = if is_shown { for_terminal(&item.notation()) } else { item.notation() };
+        out.write_all(text.as_bytes())?;
     }
     Ok(())
 }

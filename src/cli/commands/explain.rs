@@ -8,8 +8,9 @@ use serde::Serialize;
 use super::run::judge;
 use crate::cli::against::Against;
 use crate::cli::console::Console;
-use crate::cli::failure::{Failure, Result};
+use crate::cli::failure::Result;
 use crate::cli::input::Input;
+use crate::cli::limit::{Limit, TOLD, failure};
 use crate::cli::load::Loaded;
 use crate::cli::outcome::Outcome;
 use crate::cli::protocol::ProtocolChoice;
@@ -24,6 +25,8 @@ pub(in crate::cli) struct Explain {
     protocol: ProtocolChoice,
     #[command(flatten)]
     against: Against,
+    #[command(flatten)]
+    limit: Limit,
     /// Tell every round, and not only what led to the violation
     #[arg(long)]
     rounds: bool,
@@ -45,7 +48,8 @@ impl Explain {
         let loader = self.protocol.loader(registry)?;
         let Loaded { name, scenario, engine, .. } =
             loader.one(&Input::one(&self.file)?, console)?;
-        let run = engine.run(&scenario).map_err(Failure::input)?;
+        let engine = self.limit.on(&engine, TOLD);
+        let run = engine.run(&scenario).map_err(|error| failure(&name, &error))?;
         let other = self.against.run(registry, &engine, &run)?;
         let explanation = other.iter().fold(Explanation::new(&run), Explanation::against);
         let explanation = explanation.detail(match self.verbose {

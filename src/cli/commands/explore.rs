@@ -8,15 +8,20 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use xxhash_rust::xxh3::Xxh3;
 
+use super::generate::numbered;
+use super::run::judge;
 use crate::cli::campaign::{Strictness, present};
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::files;
 use crate::cli::input::Input;
+use crate::cli::limit::TOLD;
 use crate::cli::load::{Loaded, Read};
+use crate::cli::outcome::Outcome;
 use crate::cli::protocol::ProtocolChoice;
 use crate::cli::space::{DIMENSIONS, SpaceFlags};
-use crate::explore::{Campaign, Progress, Shard};
+use crate::explore::{Campaign, Generator, Progress, Shard, Space};
+use crate::notation::peers::Origin;
 use crate::registry::Registry;
 use crate::{Engine, Scenario};
 
@@ -52,18 +57,26 @@ pub(in crate::cli) struct Explore {
     /// Give each of the protocol's message kinds partitions of its own
     #[arg(long, conflicts_with_all = ["split", "input"], help_heading = DIMENSIONS)]
     split_kinds: bool,
+    /// Run scenario number K alone, counted from 0, and print it with its history
+    #[arg(long, value_name = "K", conflicts_with_all = ["input", "out", "shard"])]
+    index: Option<u64>,
 }
 
 impl Explore {
     pub(super) fn execute(self, registry: &Registry, console: &mut Console) -> Result {
-        let loader = self.protocol.loader(registry)?;
+        let mut loader = self.protocol.loader(registry)?;
         let inputs = self.input.iter().map(|argument| Input::expand(argument));
         let inputs: Vec<_> = inputs.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        // A campaign has one protocol, so monad-bft's files get theirs only among themselves.
+        loader.keeps_fallback = inputs.len() > 1 && !inputs.iter().all(is_monads);
         let fingerprint = if self.out.is_some() { fingerprint(&inputs)? } else { String::new() };
         let mut scenarios = inputs.iter().flat_map(|input| loader.all(input));
         let first = scenarios.next().transpose()?;
         let engine = loader.chosen.as_ref().or(first.as_ref().map(|first| &first.engine));
         let engine = engine.unwrap_or(registry.fallback()).clone();
+        if let Some(index) = self.index {
+            return self.replay(&engine, index, console);
+        }
         let bar = progress_bar();
         let mut campaign = Campaign::new(engine.clone())
             .shard(self.shard)
@@ -77,21 +90,10 @@ impl Explore {
             campaign = campaign.threads(threads.get());
         }
         if let Some(folder) = &self.out {
-            campaign = campaign.folder(folder);
+            campaign = campaign.folder(folder).on_resume(|news| Console::new(false).note(news));
         }
         let report = if self.input.is_empty() {
-            let mut space = self.space.space();
-            if self.split_kinds {
-                let kinds = engine
-                    .spec()
-                    .kinds
-                    .iter()
-                    .map(ToString::to_string)
-                    .filter(|kind| !space.cross.contains(kind));
-                // The round's own partitions serve the first kind.
-                space.split = kinds.skip(1).map(|kind| vec![kind]).collect();
-            }
-            campaign.explore(&space, self.space.selection())?
+            campaign.explore(&self.space(&engine), self.space.selection())?
         } else {
             let scenarios = first.map(Ok).into_iter().chain(scenarios);
             campaign.run(
@@ -105,6 +107,38 @@ impl Explore {
         self.strictness.judge(console, report.objections());
         Ok(())
     }
+
+    fn space(&self, engine: &Engine) -> Space {
+        let mut space = self.space.space();
+        if self.split_kinds {
+            let kinds = engine.spec().kinds.iter().map(ToString::to_string);
+            let kinds = kinds.filter(|kind| !space.cross.contains(kind));
+            // The round's own partitions serve the first kind.
+            space.split = kinds.skip(1).map(|kind| vec![kind]).collect();
+        }
+        space
+    }
+
+    /// Runs the one scenario that the campaign has under this number.
+    fn replay(&self, engine: &Engine, index: u64, console: &mut Console) -> Result {
+        let generator = Generator::new(&self.space(engine).suited_to(engine.spec()))?;
+        let scenario = numbered(&generator, self.space.selection(), index.into())?;
+        let name = format!("scenario {index}");
+        let run = engine.clone().with_event_limit(TOLD).run(&scenario).map_err(Failure::input)?;
+        if console.json {
+            console.print_json(&Outcome::new(&name, &run))?;
+        } else {
+            console.print(format_args!("{}\n\n{run}", scenario.to_string().trim_end()))?;
+        }
+        judge(console, &name, &run);
+        Ok(())
+    }
+}
+
+/// Whether `input` is a file in monad-bft's format. Anything else cannot be read twice to find out.
+fn is_monads(input: &Input) -> bool {
+    matches!(input, Input::File(path) if path.is_file())
+        && matches!(input.scenarios().next(), Some(Ok((_, Read::Json(it)))) if it.origin() == Origin::Monad)
 }
 
 /// A campaign has one protocol, which is that of its first scenario unless a flag chooses it.

@@ -4,7 +4,7 @@ use clap::Args;
 use serde::Serialize;
 
 use crate::cli::collection::Content;
-use crate::cli::console::Console;
+use crate::cli::console::{Console, for_terminal};
 use crate::cli::failure::{Failure, Result};
 use crate::cli::files;
 use crate::cli::input::{Files, Input};
@@ -69,6 +69,8 @@ impl Fmt {
                 console.print_json(&Json { scenario: name, changed: new != old, text: new })
             } else if self.write {
                 Ok(())
+            } else if console.is_terminal() {
+                console.print(for_terminal(new.trim_end_matches('\n')))
             } else {
                 console.print(new.trim_end_matches('\n'))
             }

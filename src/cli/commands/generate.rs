@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 
+use crate::Scenario;
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::space::SpaceFlags;
@@ -51,6 +52,26 @@ fn selected(size: &Size, selection: Selection) -> BigUint {
     }
 }
 
+/// Scenario number `index` of the selection.
+pub(super) fn numbered(
+    generator: &Generator,
+    selection: Selection,
+    index: BigUint,
+) -> Result<Scenario> {
+    let total = selected(generator.size(), selection);
+    let (found, whole) = match selection {
+        Selection::Sample { seed, .. } => {
+            (u64::try_from(&index).ok().map(|index| generator.sample(seed, index)), "sample")
+        }
+        _ => (generator.get(index.clone()), "space"),
+    };
+    found.filter(|_| index < total).ok_or_else(|| {
+        Failure::Input(format!(
+            "there is no scenario {index}: the {whole} has {total}, counted from 0"
+        ))
+    })
+}
+
 #[derive(Args)]
 pub(in crate::cli) struct Generate {
     /// Write to this file in place of standard output
@@ -60,7 +81,7 @@ pub(in crate::cli) struct Generate {
     #[arg(long, value_name = "I/N", default_value_t = Shard::WHOLE)]
     shard: Shard,
     /// Write scenario number K alone, counted from 0: in the notation, unless --json is given
-    #[arg(long, value_name = "K", conflicts_with_all = ["shard", "limit", "sample"])]
+    #[arg(long, value_name = "K", conflicts_with_all = ["shard", "limit"])]
     index: Option<BigUint>,
     #[command(flatten)]
     space: SpaceFlags,
@@ -71,10 +92,7 @@ impl Generate {
         let (generator, selection) = (Generator::new(&self.space.space())?, self.space.selection());
         let total = selected(generator.size(), selection);
         if let Some(index) = self.index {
-            let missing = Failure::Input(format!(
-                "there is no scenario {index}: the space has {total}, counted from 0"
-            ));
-            let scenario = generator.get(index).ok_or(missing)?;
+            let scenario = numbered(&generator, selection, index)?;
             let json = console.json;
             return console.write(self.out.as_deref(), |out| {
                 let text =

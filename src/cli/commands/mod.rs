@@ -62,7 +62,7 @@ impl Command {
             Self::Report(report) => report.execute(registry, console),
             Self::Check(check) => check.execute(registry, console),
             Self::Fmt(fmt) => fmt.execute(console),
-            Self::Convert(convert) => convert.execute(console),
+            Self::Convert(convert) => convert.execute(registry, console),
             Self::Protocols => list::protocols(registry, console),
             Self::Attacks(attacks) => attacks.execute(console),
             Self::Hunt(hunt) => hunt.execute(registry, console),

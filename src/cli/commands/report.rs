@@ -11,6 +11,7 @@ use crate::cli::against::Against;
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::Input;
+use crate::cli::limit::{DRAWN, Limit, failure};
 use crate::cli::load::Loaded;
 use crate::cli::outcome::Outcome;
 use crate::cli::protocol::ProtocolChoice;
@@ -29,6 +30,8 @@ pub(in crate::cli) struct Report {
     protocol: ProtocolChoice,
     #[command(flatten)]
     against: Against,
+    #[command(flatten)]
+    limit: Limit,
     /// Write the space-time diagram here, as SVG
     #[arg(long, value_name = "PATH", group = "outputs")]
     diagram: Option<PathBuf>,
@@ -59,7 +62,8 @@ impl Report {
         let outputs = self.outputs(&input)?;
         let loader = self.protocol.loader(registry)?;
         let Loaded { name, scenario, engine, source, .. } = loader.one(&input, console)?;
-        let run = engine.run(&scenario).map_err(Failure::input)?;
+        let engine = self.limit.on(&engine, DRAWN);
+        let run = engine.run(&scenario).map_err(|error| failure(&name, &error))?;
         let has_page = outputs.iter().any(|&(_, product)| product == Product::Page);
         if self.against.is_named() && !has_page {
             return Err(Failure::input("--against shows on the page; add `-o run.html`"));

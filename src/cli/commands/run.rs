@@ -4,15 +4,16 @@ use anstyle::{AnsiColor, Style};
 use clap::Args;
 use serde::Serialize;
 
+use crate::Verdict;
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::input::Files;
+use crate::cli::limit::{Limit, TOLD, failure};
 use crate::cli::load::{Loaded, Loader};
 use crate::cli::outcome::Outcome;
 use crate::cli::protocol::ProtocolChoice;
-use crate::registry::Registry;
+use crate::registry::{Registry, Trial};
 use crate::trace::printable;
-use crate::{Engine, Error, Scenario, Verdict};
 
 #[derive(Args)]
 pub(in crate::cli) struct Run {
@@ -26,6 +27,8 @@ pub(in crate::cli) struct Run {
     /// Also fail on an unexpected stall, an inconclusive run, and anything else that tests nothing
     #[arg(long)]
     strict: bool,
+    #[command(flatten)]
+    limit: Limit,
 }
 
 /// What `--json` prints for each scenario.
@@ -59,38 +62,38 @@ impl Run {
         console: &mut Console,
     ) -> Result {
         let Loaded { name, scenario, engine, .. } = &loaded;
-        let mut runs = vec![self.run(name, engine, scenario)?];
-        let mut labels = vec![engine.spec().name.to_owned()];
-        if loader.chosen.is_none() {
-            for control in loader.registry.controls(engine, scenario).map_err(Failure::Input)? {
-                runs.push(self.run(name, control.engine, &control.scenario)?);
-                labels.push(control.label);
-            }
-        }
-        if console.json {
-            console.print_json(&Json {
-                outcome: Outcome::new(name, &runs[0]),
-                controls: runs[1..].iter().map(|control| Outcome::new(name, control)).collect(),
-            })?;
-        }
-        for (run, label) in runs.iter().zip(&labels) {
-            let title = format!("{name} on {label}");
-            if !console.json {
+        let subject =
+            Trial { engine, scenario: scenario.clone(), label: engine.spec().name.into() };
+        let controls = match loader.chosen {
+            Some(_) => Vec::new(),
+            None => loader.registry.controls(engine, scenario).map_err(Failure::Input)?,
+        };
+        // A trace can be large, so each run is dropped before the next.
+        let (mut outcomes, mut has_claims) = (Vec::new(), false);
+        for trial in [subject].into_iter().chain(controls) {
+            let (run, title) = (self.run(name, &trial)?, format!("{name} on {}", trial.label));
+            if console.json {
+                outcomes.push(Outcome::new(name, &run));
+            } else {
                 if !std::mem::take(first) {
                     console.print("")?;
                 }
-                print(console, &title, run)?;
+                print(console, &title, &run)?;
             }
+            has_claims |= !run.claims().is_empty();
             if self.strict {
-                judge_strictly(console, &title, run)
+                judge_strictly(console, &title, &run)
             } else {
-                judge_as(console, &title, run)
+                judge_as(console, &title, &run)
             }
+        }
+        if console.json {
+            console.print_json(&Json { outcome: outcomes.remove(0), controls: outcomes })?;
         }
         let mut skipped = scenario.expected_protocols();
         skipped.retain(|name| loader.chosen.is_some() && name != engine.spec().name);
         // If all were skipped, the run has said so.
-        if !skipped.is_empty() && !runs[0].claims().is_empty() {
+        if !skipped.is_empty() && has_claims {
             console.note(format_args!(
                 "the `expect` lines for {} were skipped",
                 skipped.join(" and ")
@@ -99,13 +102,11 @@ impl Run {
         Ok(())
     }
 
-    fn run(&self, name: &str, engine: &Engine, scenario: &Scenario) -> Result<crate::Run> {
+    fn run(&self, name: &str, Trial { engine, scenario, .. }: &Trial<'_>) -> Result<crate::Run> {
+        let engine = self.limit.on(engine, TOLD);
         let run =
             if self.twice { engine.check_determinism(scenario) } else { engine.run(scenario) };
-        run.map_err(|error| match error {
-            Error::Nondeterministic { .. } => Failure::Inconclusive(format!("{name}: {error}")),
-            _ => Failure::Input(format!("{name}: {error}")),
-        })
+        run.map_err(|error| failure(name, &error))
     }
 }
 

@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::cli::console::Console;
 use crate::cli::failure::{Failure, Result, Status};
 use crate::cli::input::Input;
+use crate::cli::limit::{Limit, TOLD};
 use crate::cli::load::Loaded;
 use crate::cli::protocol::ProtocolChoice;
 use crate::explore::shrink;
@@ -19,6 +20,8 @@ pub(in crate::cli) struct Shrink {
     file: PathBuf,
     #[command(flatten)]
     protocol: ProtocolChoice,
+    #[command(flatten)]
+    limit: Limit,
     /// Write to this file in place of standard output
     #[arg(short, long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -36,7 +39,7 @@ impl Shrink {
         let loader = self.protocol.loader(registry)?;
         let Loaded { name, scenario, engine, .. } =
             loader.one(&Input::one(&self.file)?, console)?;
-        let small = shrink(&engine, &scenario)?;
+        let small = shrink(&self.limit.on(&engine, TOLD), &scenario)?;
         // A shrunk attack has an `expect` line for its violation. Without one, the run was inconclusive.
         if small.script().expectations.is_empty() {
             console.note(engine.run(&small).map_err(Failure::input)?.summary());

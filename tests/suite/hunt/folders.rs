@@ -86,7 +86,7 @@ fn an_all_clear_does_not_outlive_the_code_that_earned_it() {
     assert_eq!(sound.assert_clean().evidence(), sound.assert_clean().evidence());
     for changed in [for_forks::<Toy<FLAWED>>(), for_forks::<Toy<EDITED>>()] {
         let error = changed.runs(200).folder(folder.path()).run().unwrap_err().to_string();
-        assert!(error.contains("it ran on other code for toy"), "{error}");
+        assert!(error.contains("it ran on other code"), "{error}");
     }
 }
 

@@ -26,14 +26,20 @@ pub(super) const GIVEN_BATCH: usize = 16;
 #[derive(Default)]
 pub(super) struct Findings {
     pub(super) counts: Counts,
-    pub(super) firsts: Vec<(Verdict, Scenario)>,
+    pub(super) firsts: Vec<(Verdict, Scenario, Option<u64>)>,
 }
 
 impl Findings {
-    fn add(&mut self, outcome: Summary, wanted: &[Verdict], scenario: impl FnOnce() -> Scenario) {
+    fn add(
+        &mut self,
+        outcome: Summary,
+        wanted: &[Verdict],
+        index: Option<u64>,
+        scenario: impl FnOnce() -> Scenario,
+    ) {
         let verdict = outcome.verdict;
         if wanted.contains(&verdict) && self.counts.of(verdict) == 0 {
-            self.firsts.push((verdict, scenario()));
+            self.firsts.push((verdict, scenario(), index));
         }
         self.counts.add(&Counts::one(outcome));
     }
@@ -104,7 +110,8 @@ impl Worker<Range<u64>> for OneByOne<'_> {
                 self.cache.iter_mut().for_each(|cache| cache.insert(&self.point, outcome));
                 outcome
             });
-            findings.add(outcome, wanted, || self.generator.scenario(self.point.digits()));
+            findings
+                .add(outcome, wanted, Some(index), || self.generator.scenario(self.point.digits()));
         }
         Ok(findings)
     }
@@ -133,7 +140,7 @@ impl Worker<u64> for Exhaustive<'_> {
             .into_iter()
             .filter(|verdict| wanted.contains(verdict) && counts.of(*verdict) > 0);
         let firsts = found.map(|verdict| {
-            (verdict, self.generator.scenario(&self.search.first(&prefix, verdict)))
+            (verdict, self.generator.scenario(&self.search.first(&prefix, verdict)), None)
         });
         Ok(Findings { counts, firsts: firsts.collect() })
     }
@@ -161,7 +168,7 @@ impl Worker<Vec<Result<Scenario, String>>> for Given<'_> {
         for scenario in batch {
             let scenario = scenario.map_err(Error::Input)?;
             let outcome = run(&mut *self.executor, &driver::schedule(self.engine, &scenario)?);
-            findings.add(outcome, wanted, || scenario);
+            findings.add(outcome, wanted, None, || scenario);
         }
         Ok(findings)
     }

@@ -98,8 +98,8 @@ impl<'a> Coordinator<'a> {
     fn count(&mut self, Findings { counts, firsts }: Findings) -> Result<(), Error> {
         let report = &mut *self.report;
         let batch = report.batches_done * report.shard.count + report.shard.index;
-        for (verdict, found) in firsts.into_iter().sorted_by_key(|&(verdict, _)| verdict) {
-            report.offer(Counterexample { verdict, batch, shrunk: found.clone(), found });
+        for (verdict, found, index) in firsts.into_iter().sorted_by_key(|&(verdict, ..)| verdict) {
+            report.offer(Counterexample { verdict, batch, index, shrunk: found.clone(), found });
         }
         report.counts.add(&counts);
         report.batches_done += 1;

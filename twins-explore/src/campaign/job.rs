@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::fingerprint::Tested;
 use crate::{Error, Space};
 
 /// Which scenarios of a space a campaign runs.
@@ -107,6 +108,18 @@ pub(super) struct Job {
     pub(super) scenarios: Scenarios,
     pub(super) keep: usize,
     pub(super) stop_at_first: bool,
+    /// Only a campaign with a folder takes this. The first release did not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) tested: Option<Tested>,
+}
+
+impl Job {
+    /// How this job, which is a stored one, differs from `other`. Code that is not on record passes.
+    pub(super) fn difference(&self, other: &Self) -> Option<String> {
+        let [own, others] = [self, other].map(|job| Self { tested: None, ..job.clone() });
+        difference("campaign", &own, &others)
+            .or_else(|| self.tested.as_ref()?.difference(other.tested.as_ref()?))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

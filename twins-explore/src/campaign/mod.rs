@@ -29,6 +29,7 @@ pub(crate) use self::report::finding;
 pub use self::report::{Counterexample, Report};
 pub(crate) use self::stored::{Header, Stored, check_shards, load};
 use crate::error::require;
+use crate::fingerprint::Tested;
 use crate::search::Memo;
 use crate::{Error, Generator, Leaders, Space, shrink};
 
@@ -46,6 +47,8 @@ const MOST_ONE_BY_ONE: u64 = 1_000_000_000_000;
 pub(crate) const MOST_THREADS: usize = 1024;
 
 type Observer = Box<dyn Fn(&Progress) + Send + Sync>;
+
+type Listener = Box<dyn Fn(&str) + Send + Sync>;
 
 /// How far a campaign has got.
 #[derive(Clone, Copy, Debug)]
@@ -69,6 +72,7 @@ pub struct Campaign {
     memory: usize,
     folder: Option<PathBuf>,
     observer: Option<Observer>,
+    listener: Option<Listener>,
 }
 
 impl Campaign {
@@ -85,6 +89,7 @@ impl Campaign {
             memory,
             folder: None,
             observer: None,
+            listener: None,
         }
     }
 
@@ -118,7 +123,8 @@ impl Campaign {
         Self { memory: bytes, ..self }
     }
 
-    /// Keeps the result and the counterexamples in `folder`, and resumes from what is there.
+    /// Keeps the result and the counterexamples in `folder`, and resumes from what is there, unless
+    /// that was obtained on other code.
     #[must_use]
     pub fn folder(self, folder: impl Into<PathBuf>) -> Self {
         Self { folder: Some(folder.into()), ..self }
@@ -128,6 +134,13 @@ impl Campaign {
     #[must_use]
     pub fn observe(self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Box::new(observer)), ..self }
+    }
+
+    /// Tells `listener`, in a sentence, if the folder holds earlier work: that the campaign is resuming,
+    /// or was complete already.
+    #[must_use]
+    pub fn on_resume(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Box::new(listener)), ..self }
     }
 
     /// Runs the `selection` of `space`, [suited](Space::suited_to) to the protocol.
@@ -146,13 +159,13 @@ impl Campaign {
         };
         if let Selection::First(count) | Selection::Sample { count, .. } = selection {
             let (total, range) = batch::ranges(count);
-            return self.conduct(scenarios, Some(total), |coordinator, done| {
+            return self.conduct(scenarios, Some((&generator, total)), |coordinator, done| {
                 let worker = || OneByOne::new(&self.engine, &generator, selection);
                 coordinator.run(self.threads, remaining(done, total).map(range), worker)
             });
         }
         let (_, total) = batch::prefixes(&generator);
-        self.conduct(scenarios, Some(total), |coordinator, done| {
+        self.conduct(scenarios, Some((&generator, total)), |coordinator, done| {
             let memo = Memo::new(self.memory);
             coordinator.run(self.threads, remaining(done, total), || {
                 Exhaustive::new(&self.engine, &generator, &memo)
@@ -237,18 +250,26 @@ impl Campaign {
     }
 
     /// Resumes the job if it can, lets `run` do the remaining batches, and shrinks what was found.
+    /// Generated scenarios come with their generator and their number of batches.
     fn conduct(
         &self,
         scenarios: Scenarios,
-        total: Option<u64>,
+        generated: Option<(&Generator, u64)>,
         run: impl FnOnce(Coordinator<'_>, u64) -> Result<(), Error>,
     ) -> Result<Report, Error> {
         let protocol = self.engine.spec().name.to_owned();
-        let job = Job { protocol, scenarios, keep: self.keep, stop_at_first: self.stop_at_first };
+        let (generator, total) = generated.unzip();
+        let tested = self.folder.as_ref().map(|_| Tested::new(&self.engine, generator));
+        let (keep, stop_at_first, tested) = (self.keep, self.stop_at_first, tested.transpose()?);
+        let job = Job { protocol, scenarios, keep, stop_at_first, tested };
         let fresh = Report::new(job, self.shard);
         let (folder, earlier) =
             self.folder.as_deref().map(|path| Folder::open(path, &fresh)).transpose()?.unzip();
-        let mut report = earlier.flatten().unwrap_or(fresh);
+        let earlier = earlier.flatten();
+        if let Some((listener, earlier)) = self.listener.as_ref().zip(earlier.as_ref()) {
+            listener(&earlier.news());
+        }
+        let mut report = earlier.unwrap_or(fresh);
         if !report.complete {
             let (done, total) = (report.batches_done, total.map(|total| self.shard.share(total)));
             run(

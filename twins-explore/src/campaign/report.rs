@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use twins_notation::Scenario;
 use twins_runtime::Verdict;
 
-use super::job::{Job, difference};
+use super::job::Job;
 use super::{Counts, Header, Shard, Stored, check_shards};
 use crate::Error;
 
@@ -32,6 +32,9 @@ pub struct Counterexample {
     pub verdict: Verdict,
     /// The batch that it is the first of. The earliest batches' counterexamples are kept.
     pub(super) batch: u64,
+    /// Its number in the sample, or among the scenarios that ran one by one, counted from 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub index: Option<u64>,
     /// The scenario as it was found.
     pub found: Scenario,
     /// The scenario to keep: shrunk if it is a violation, and replayed with Ed25519.
@@ -72,6 +75,18 @@ impl Report {
         let sorted =
             self.counterexamples.iter().sorted_by_key(|example| (example.verdict, example.batch));
         sorted.unique_by(|example| example.shrunk.to_string()).collect()
+    }
+
+    /// What to tell a user whose campaign finds this result in its folder.
+    pub(super) fn news(&self) -> String {
+        let news = if self.complete {
+            "already complete, nothing ran".to_owned()
+        } else {
+            format!("resuming after {} scenarios", self.counts.scenarios)
+        };
+        let doubt = "; this result does not record the code that it ran on, so use another folder \
+                     if the protocol has changed since";
+        format!("{}: {news}{}", self.protocol(), if self.job.tested.is_some() { "" } else { doubt })
     }
 
     /// Whether another counterexample with `verdict` would be kept.
@@ -135,7 +150,7 @@ impl Stored for Report {
     }
 
     fn difference(&self, other: &Self) -> Option<String> {
-        difference("campaign", &self.job, &other.job)
+        self.job.difference(&other.job)
     }
 }
 

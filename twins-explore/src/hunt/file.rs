@@ -14,6 +14,7 @@ use super::folder::Checkpoint;
 use super::{Evidence, Find, HuntReport, Quarry};
 use crate::Shard;
 use crate::campaign::{Header, Stored, decimal, difference, finding};
+use crate::fingerprint::Tested;
 
 #[derive(Serialize, Deserialize)]
 struct Content {
@@ -29,7 +30,7 @@ struct Content {
 struct Job {
     #[serde(flatten)]
     quarry: Quarry,
-    fingerprint: Option<String>,
+    fingerprint: Option<Tested>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -121,10 +122,8 @@ impl Stored for HuntReport {
     }
 
     fn difference(&self, other: &Self) -> Option<String> {
-        difference("hunt", &self.quarry, &other.quarry).or_else(|| {
-            (self.fingerprint != other.fingerprint)
-                .then(|| format!("it ran on other code for {}", self.protocol()))
-        })
+        difference("hunt", &self.quarry, &other.quarry)
+            .or_else(|| self.fingerprint.as_ref()?.difference(other.fingerprint.as_ref()?))
     }
 }
 

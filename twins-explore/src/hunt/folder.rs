@@ -1,18 +1,25 @@
 //! Keeps a hunt in a folder as it goes, and takes it up again.
 
+use std::cmp::Reverse;
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
 use twins_runtime::Engine;
 
 use super::corpus::Corpus;
-use super::{Evidence, HuntReport, fingerprint};
+use super::{Evidence, Find, HuntReport};
 use crate::Error;
 use crate::campaign::{CHECKPOINT_INTERVAL, Folder, Header, file_prefix, load};
+use crate::fingerprint::{self, Tested};
 
 /// The hunt goes on for at least this many times as long as the last save took.
 const WORK_PER_SAVE: u32 = 30;
+
+/// How many scenarios of a corpus are replayed.
+const REPLAYS: usize = 32;
 
 /// The search as it stood between two whole generations.
 ///
@@ -37,7 +44,7 @@ pub(super) struct Keeper<'a> {
 impl<'a> Keeper<'a> {
     /// Locks the folder, and replaces the fresh `report` with the one that is there, if any.
     pub fn open(path: &Path, engine: &'a Engine, report: &mut HuntReport) -> Result<Self, Error> {
-        report.fingerprint = Some(fingerprint::of_probes(engine)?);
+        report.fingerprint = Some(Tested::new(engine, None)?);
         let (folder, earlier) = Folder::open(path, report)?;
         if let Some(earlier) = earlier {
             let refuse =
@@ -45,9 +52,7 @@ impl<'a> Keeper<'a> {
             let Some(checkpoint) = &earlier.checkpoint else {
                 return Err(refuse("this result was merged, and has no corpus to resume from"));
             };
-            if checkpoint.fingerprint
-                != fingerprint::of_corpus(engine, &checkpoint.corpus, earlier.find())
-            {
+            if checkpoint.fingerprint != replay(engine, &checkpoint.corpus, earlier.find()) {
                 let protocol = earlier.protocol();
                 return Err(refuse(&format!(
                     "it ran on other code for {protocol}, or {protocol} is not deterministic"
@@ -77,14 +82,24 @@ impl<'a> Keeper<'a> {
     pub fn save(&mut self, report: &mut HuntReport) -> Result<(), Error> {
         let began = Instant::now();
         if let Some(checkpoint) = &mut report.checkpoint {
-            checkpoint.fingerprint =
-                fingerprint::of_corpus(self.engine, &checkpoint.corpus, report.find.as_ref());
+            checkpoint.fingerprint = replay(self.engine, &checkpoint.corpus, report.find.as_ref());
         }
         report.write(&self.folder)?;
         self.pause = CHECKPOINT_INTERVAL.max(began.elapsed() * WORK_PER_SAVE);
         self.saved = Instant::now();
         Ok(())
     }
+}
+
+/// A hash of what the protocol does in the find and in a spread of the corpus. These reach code that
+/// the fixed probes do not.
+fn replay(engine: &Engine, corpus: &Corpus, find: Option<&Find>) -> String {
+    let niches = corpus.niches.values().sorted_by_key(|niche| Reverse(niche.promise));
+    let specimens =
+        niches.map(|niche| &niche.specimen).unique_by(|it| Arc::as_ptr(it)).collect_vec();
+    let spread = specimens.iter().step_by(specimens.len().div_ceil(REPLAYS).max(1));
+    let scenarios = spread.map(|specimen| &specimen.scenario).chain(find.map(|it| &it.scenario));
+    fingerprint::of_runs(engine, scenarios)
 }
 
 impl HuntReport {

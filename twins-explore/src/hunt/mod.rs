@@ -13,7 +13,6 @@ mod each_rule;
 mod evidence;
 mod features;
 mod file;
-mod fingerprint;
 mod folder;
 mod header;
 mod mutation;

@@ -9,6 +9,7 @@ use twins_runtime::{Engine, Spec, Verdict};
 use super::folder::Checkpoint;
 use super::{Evidence, Quarry};
 use crate::campaign::check_shards;
+use crate::fingerprint::Tested;
 use crate::{Error, Shard, shrink};
 
 /// The result of a hunt, or of one shard of it. It displays as the command line prints it.
@@ -16,7 +17,7 @@ use crate::{Error, Shard, shrink};
 pub struct HuntReport {
     pub(super) quarry: Quarry,
     /// Stands for the protocol's code. Only a hunt with a folder takes it.
-    pub(super) fingerprint: Option<String>,
+    pub(super) fingerprint: Option<Tested>,
     pub(super) shard: Shard,
     /// Whether the hunt ended by itself, and was not killed.
     pub(super) complete: bool,

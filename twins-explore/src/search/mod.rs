@@ -28,6 +28,9 @@ pub(crate) struct Search<'a> {
     /// For each closed choice: a hash of it and its option.
     marks: Vec<u128>,
     open: Choices,
+    /// Runs are also compared as they enter this round, though they have no choice to make there. One
+    /// unpartitioned round has by then let the laggards catch up, which makes many states equal.
+    meeting_round: u64,
     scratch: Vec<u8>,
 }
 
@@ -51,6 +54,7 @@ impl<'a> Search<'a> {
             marks: vec![0; positions.len()],
             positions,
             open: 0,
+            meeting_round: generator.layout.rounds as u64 + 2,
             scratch: Vec::new(),
         }
     }
@@ -84,6 +88,7 @@ impl<'a> Search<'a> {
     /// The counts over all options of the open choices, and the choices that those runs consult.
     fn cover(&mut self, start: &dyn ForkableExecutor) -> (Counts, Choices) {
         let (mut executor, mut steps, mut consulted) = (start.fork(), 0_usize, 0);
+        let meets_others = start.round() < self.meeting_round;
         self.point.take_consulted();
         let needed = loop {
             let running = executor.step(&self.point);
@@ -98,25 +103,26 @@ impl<'a> Search<'a> {
                     consulted,
                 );
             }
+            if meets_others && executor.round() >= self.meeting_round {
+                let (counts, later) = self.remember(&*executor, |search| search.cover(&*executor));
+                return (counts, consulted | later);
+            }
             steps += 1;
         };
         // That step got a stand-in for an open choice. A handler cannot be undone, so go there again.
-        executor = start.fork();
-        for _ in 0..steps {
-            executor.step(&self.point);
-        }
-        let (counts, later) = self.branch(&*executor, needed.trailing_zeros() as usize);
+        let before = (steps > 0).then(|| {
+            let mut executor = start.fork();
+            (0..steps).for_each(|_| _ = executor.step(&self.point));
+            executor
+        });
+        let (before, choice) =
+            (before.as_deref().unwrap_or(start), needed.trailing_zeros() as usize);
+        let (counts, later) = self.remember(before, |search| search.branch(before, choice));
         (counts, consulted | later)
     }
 
+    /// Tries each option of `choice`.
     fn branch(&mut self, executor: &dyn ForkableExecutor, choice: usize) -> (Counts, Choices) {
-        executor.encode(&mut self.scratch);
-        let state = xxh3_128(&self.scratch);
-        if let Some((counts, consulted)) =
-            self.memo.get(state, |consulted| self.key(state, consulted))
-        {
-            return (counts.times(self.options(self.open & !consulted)), consulted);
-        }
         let (mut counts, mut consulted) = (Counts::default(), 1 << choice);
         for option in 0..self.radix(choice) {
             self.close(choice, option);
@@ -125,6 +131,23 @@ impl<'a> Search<'a> {
             consulted |= also;
         }
         self.reopen(choice);
+        (counts, consulted)
+    }
+
+    /// What `search` gives for the state of `executor`, unless that is known already.
+    fn remember(
+        &mut self,
+        executor: &dyn ForkableExecutor,
+        search: impl FnOnce(&mut Self) -> (Counts, Choices),
+    ) -> (Counts, Choices) {
+        executor.encode(&mut self.scratch);
+        let state = xxh3_128(&self.scratch);
+        if let Some((counts, consulted)) =
+            self.memo.get(state, |consulted| self.key(state, consulted))
+        {
+            return (counts.times(self.options(self.open & !consulted)), consulted);
+        }
+        let (counts, consulted) = search(self);
         let own = counts.divided_by(self.options(self.open & !consulted));
         self.memo.insert(state, consulted, self.key(state, consulted), own);
         (counts, consulted)

@@ -58,6 +58,12 @@ impl Diagnostics {
         parts.join("\n\n")
     }
 
+    /// Adds all of `other`, and that it had more than it kept.
+    pub(crate) fn absorb(&mut self, other: Self) {
+        self.overflowed |= other.overflowed;
+        self.extend(other.list);
+    }
+
     /// Whether it is pointless to look for more.
     pub(crate) fn overflowed(&self) -> bool {
         self.overflowed

@@ -62,6 +62,19 @@ impl Diagnostic {
         &self.help
     }
 
+    /// The whole text with the fix applied, if the help has the form "did you mean `this`?".
+    pub fn fixed_text(&self) -> Option<String> {
+        let (_, suggestion) = self.help.split_once("did you mean `")?;
+        let (new, _) = suggestion.split_once("`?").filter(|(new, _)| !new.ends_with('…'))?;
+        let (text, old) = (self.source.written(), self.source.origin(self.span));
+        Some([&text[..old.start], new, &text[old.end..]].concat())
+    }
+
+    /// Where it begins in the plain text.
+    pub(crate) fn offset(&self) -> usize {
+        self.span.start
+    }
+
     /// The name of the [`Source`].
     pub fn file(&self) -> &str {
         self.source.name()

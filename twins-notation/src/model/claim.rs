@@ -22,6 +22,8 @@ pub enum Fact {
     Each(Vec<String>, Deed, Vec<BlockName>),
     /// `nobody commits 2B`: no honest node does this with any of the blocks.
     Nobody(Deed, Vec<BlockName>),
+    /// `(B, C) commit at least 5 blocks`: each instance commits that many, or more.
+    AtLeast(Vec<String>, u64),
     /// `round 7 reached`: some instance enters that round before the script stalls.
     Reached(Round),
     /// `stall`: no instance enters the script's last round.
@@ -85,7 +87,7 @@ impl Fact {
     pub fn blocks(&self) -> &[BlockName] {
         match self {
             Self::Each(_, _, blocks) | Self::Nobody(_, blocks) => blocks,
-            Self::Outcome(_) | Self::Reached(_) | Self::Stall => &[],
+            Self::Outcome(_) | Self::AtLeast(..) | Self::Reached(_) | Self::Stall => &[],
         }
     }
 }

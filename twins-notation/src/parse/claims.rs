@@ -49,6 +49,14 @@ impl Parser<'_> {
         };
         let instances = who.iter().map(Name::ascii).collect();
         names.extend(who.into_iter().filter(|_| !nobody));
+        if deed == Deed::Commit && !nobody && self.cursor.eat_phrase("at least") {
+            let help = "write `expect B commits at least 5 blocks`";
+            let count = self.cursor.number("a number of blocks", help)?;
+            if !self.cursor.eat_word(&["blocks", "block"]) {
+                return Err(self.cursor.expected("`blocks`", help));
+            }
+            return Ok(Fact::AtLeast(instances, count));
+        }
         let mut blocks = vec![self.cursor.block(names)?];
         while self.cursor.blocks_continue() {
             blocks.push(self.cursor.block(names)?);

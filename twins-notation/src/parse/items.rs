@@ -18,6 +18,10 @@ impl Parser<'_> {
         let mut items = Vec::new();
         loop {
             self.cursor.skip_separators();
+            // Partitions are often written `{A, B} | {C, D}`.
+            if !items.is_empty() && self.cursor.eat(&["||", "|", "∣", r"\mid"]) {
+                continue;
+            }
             let keyword = self.cursor.keyword();
             if self.is_done() || keyword.is_some_and(|word| STATEMENT_KEYWORDS.contains(&word)) {
                 return items;

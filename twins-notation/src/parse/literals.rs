@@ -2,9 +2,8 @@
 
 use super::cursor::{BOLD, Cursor};
 use super::{Parse, Place};
-use crate::diagnostic::shorten;
 use crate::source::Span;
-use crate::{Time, limits};
+use crate::{Diagnostic, Time, limits};
 
 const TIME_HELP: &str = r"a time is written `1.5Δ`, `1.5 delta` or `1.5\Delta`";
 
@@ -40,8 +39,7 @@ impl Cursor<'_> {
             if number.is_empty() {
                 return Err(self.expected("a time", TIME_HELP));
             }
-            let help = format!("write `{0}Δ` or `{0} delta`", shorten(number));
-            return Err(self.error_since(start, "this time has no unit", help));
+            return Err(self.without_delta(start, number));
         }
         if number.is_empty() {
             return Ok(Time::DELTA);
@@ -56,6 +54,41 @@ impl Cursor<'_> {
             let help = format!("the limit is {}", limits::TIME);
             self.error_since(start, "this time is too large", help)
         })
+    }
+
+    /// The error for a `number` that began at `start` and has no Δ. Adding one would be bad advice if
+    /// the number is meant as real time.
+    fn without_delta(&mut self, start: usize, number: &str) -> Diagnostic {
+        const REAL_UNITS: &[&str] = &[
+            "ns",
+            "us",
+            "µs",
+            "μs",
+            "ms",
+            "millis",
+            "milliseconds",
+            "s",
+            "sec",
+            "secs",
+            "second",
+            "seconds",
+            "min",
+            "minute",
+            "minutes",
+        ];
+        let counting =
+            "time counts in Δ, the longest that a timely message takes; one usually takes `0.5Δ`";
+        if self.eat_word(REAL_UNITS) {
+            return self.error_since(start, "a scenario has no real time", counting);
+        }
+        let is_small = number.parse().is_ok_and(|number: f64| number < 50.0);
+        let fits = number.split_once('.').is_none_or(|(_, fraction)| fraction.len() <= 3);
+        self.eat_word(&["d", "deltas"]);
+        let help = match is_small && fits {
+            true => format!("did you mean `{number}Δ`? In ASCII, that is `{number} delta`"),
+            false => counting.to_owned(),
+        };
+        self.error_since(start, "this time has no Δ", help)
     }
 
     /// Reads `@1.5Δ`, or the paper's subscript `_{1.5\Delta}`, if one is ahead.

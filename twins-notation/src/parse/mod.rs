@@ -13,6 +13,7 @@ mod holes;
 mod items;
 mod lines;
 mod literals;
+mod slips;
 mod statements;
 mod words;
 
@@ -21,10 +22,11 @@ use std::collections::BTreeSet;
 use cursor::Cursor;
 use holes::Holes;
 pub use holes::Place;
+use lines::{Line, Splitter};
 
 use crate::diagnostic::Mentions;
 use crate::source::{Source, Span};
-use crate::syntax::{Entry, Remark, Statement};
+use crate::syntax::{Entry, Item, ItemKind, Remark, Statement};
 use crate::{BlockName, Claim, Diagnostic, Diagnostics, Time, limits};
 
 type Parse<T> = Result<T, Diagnostic>;
@@ -61,13 +63,17 @@ pub(crate) fn document(source: &Source) -> Parse<Document> {
     let mut document = Document::default();
     let holes = Holes::default();
     let mut after_blank_line = false;
+    let mut splitter = Splitter::default();
     for line in source.lines() {
         let first = document.entries.len();
-        let (stretches, remark) = lines::split(source, line);
+        let Line { stretches, remark, error } = splitter.split(source, line);
         let remark_start = stretches.last().map_or(line.end, |last| last.end);
         for stretch in stretches {
-            Parser { cursor: Cursor::new(source, &holes, stretch), document: &mut document }
-                .statements();
+            document.read(source, &holes, stretch);
+        }
+        if let Some(error) = error {
+            document.errors.push(error);
+            document.entries.push(Statement::Broken(None).into());
         }
         if let Some(warning) = lines::hidden_break(source, Span { start: remark_start, ..line }) {
             document.warnings.push(warning);
@@ -92,8 +98,40 @@ pub(crate) fn document(source: &Source) -> Parse<Document> {
         }
         after_blank_line = on_line.is_empty();
     }
+    document.errors.extend(splitter.finish(source));
     document.holes = holes.into_inner().into_values().collect();
     Ok(document)
+}
+
+impl Document {
+    /// Adds the statements of `stretch`. If it has mistakes that a known slip explains, the rewritten
+    /// stretch takes their place as the advice.
+    fn read(&mut self, source: &Source, holes: &Holes, stretch: Span) {
+        let (first, earlier) = (self.entries.len(), std::mem::take(&mut self.errors));
+        Parser { cursor: Cursor::new(source, holes, stretch), document: self }.statements();
+        let own = std::mem::replace(&mut self.errors, earlier);
+        if own.is_empty() {
+            return;
+        }
+        let Some((error, begins_round)) = slips::explain(source, stretch) else {
+            return self.errors.absorb(own);
+        };
+        self.errors.push(error);
+        // What was read of it is misread, and would only draw further errors.
+        holes.borrow_mut().retain(|at, _| !(stretch.start..stretch.end).contains(at));
+        let broken = vec![Item { kind: ItemKind::Broken, span: stretch }];
+        let was_items = self
+            .entries
+            .get(first)
+            .is_some_and(|it| matches!(it.statement, Some(Statement::Items(_))));
+        let stand_in = match (begins_round, was_items) {
+            (true, _) => Statement::Round(None, broken),
+            (false, true) => Statement::Items(broken),
+            (false, false) => Statement::Broken(None),
+        };
+        self.entries.truncate(first);
+        self.entries.push(Entry { span: stretch, ..stand_in.into() });
+    }
 }
 
 /// Reads a text that is just a time.

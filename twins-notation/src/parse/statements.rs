@@ -192,14 +192,15 @@ impl Parser<'_> {
     /// Reads `3`, `1..=7` or `1-7`.
     fn rounds(&mut self, called_views: bool, start: usize) -> Parse<Rounds> {
         let help = "write `round 3`, `rounds 1..=7` or `rounds 1-7`";
+        let range = self.cursor.offset();
         let first = self.cursor.number("the number of a round", help)?;
         let mut last = first;
         if self.cursor.eat(&["..=", "--", "-", "–"]) {
             last = self.cursor.number("the number of the last round", help)?;
         } else if self.cursor.eat(&["...", "..", "…"]) {
             last = self.cursor.number("the number of the last round", help)?;
-            let help = format!("write `{first}..={last}` to include round {last}");
-            return Err(self.cursor.error_since(start, "a range of rounds needs `..=`", help));
+            let help = format!("did you mean `{first}..={last}`? It includes round {last}");
+            return Err(self.cursor.error_since(range, "a range of rounds needs `..=`", help));
         }
         Ok(Rounds { called_views, range: first..=last, span: self.cursor.since(start) })
     }

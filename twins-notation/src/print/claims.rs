@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Spelling, commas};
 use crate::syntax::Name;
-use crate::{BlockName, Claim, Fact};
+use crate::{BlockName, Claim, Deed, Fact};
 
 impl Claim {
     /// The words after `expect`.
@@ -12,15 +12,10 @@ impl Claim {
         let blocks = commas(self.fact.blocks().iter().map(|block| spelling.block(block)));
         let fact = match &self.fact {
             Fact::Outcome(outcome) => outcome.to_string(),
-            Fact::Each(who, deed, _) => {
-                let names = spelling.names(&Vec::from_iter(who.iter().map(|name| Name::of(name))));
-                let [one, several] = deed.verbs();
-                match who.as_slice() {
-                    [only] if !only.eq_ignore_ascii_case("nobody") => {
-                        format!("{} {one} {blocks}", spelling.math(names))
-                    }
-                    _ => format!("{} {several} {blocks}", spelling.math(format!("({names})"))),
-                }
+            Fact::Each(who, deed, _) => format!("{} {blocks}", spelling.doing(who, *deed)),
+            Fact::AtLeast(who, count) => {
+                let noun = if *count == 1 { "block" } else { "blocks" };
+                format!("{} at least {count} {noun}", spelling.doing(who, Deed::Commit))
             }
             Fact::Nobody(deed, _) => format!("nobody {} {blocks}", deed.verbs()[0]),
             Fact::Reached(round) => format!("round {round} reached"),
@@ -31,6 +26,16 @@ impl Claim {
 }
 
 impl Spelling {
+    /// `B commits`, or `(B, C) commit`.
+    fn doing(self, who: &[String], deed: Deed) -> String {
+        let names = self.names(&Vec::from_iter(who.iter().map(|name| Name::of(name))));
+        let [one, several] = deed.verbs();
+        match who {
+            [only] if !only.eq_ignore_ascii_case("nobody") => format!("{} {one}", self.math(names)),
+            _ => format!("{} {several}", self.math(format!("({names})"))),
+        }
+    }
+
     fn block(self, BlockName { round, proposer, ordinal, value }: &BlockName) -> String {
         let mut text = self.math(format!("{round}{}", self.name(&Name::of(proposer))));
         if *ordinal != 1 {

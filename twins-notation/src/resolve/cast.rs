@@ -146,7 +146,14 @@ impl<'a> Resolver<'a> {
         }
         let known = || cast.nodes().iter().map(|node| cast.node_name(node));
         let help = match did_you_mean(&name.base, known()) {
-            Some(similar) => format!("did you mean `{similar}`?"),
+            Some(similar) => {
+                // The suggestion keeps the underline, and as many primes as that node has twins.
+                let twins = cast.instances_of(cast.find_node(similar).into_iter().collect());
+                let id = twins.iter().find(|&id| cast.primes(id) == name.primes).or(twins.first());
+                let similar = id.map_or(similar.to_owned(), |id| cast.ascii_name(id));
+                let mark = if name.underlined { "_" } else { "" };
+                format!("did you mean `{mark}{similar}{mark}`?")
+            }
             None => {
                 let known = shorten(&known().collect::<Vec<_>>().join(", "));
                 format!("add it to the `nodes` line, or use one of {known}")

@@ -63,7 +63,7 @@ impl Resolver<'_> {
     fn is_sound(&mut self, rounds: &Rounds) -> bool {
         let (first, last) = rounds.range.clone().into_inner();
         if first > last {
-            let help = format!("write `{last}..={first}`");
+            let help = format!("did you mean `rounds {last}..={first}`?");
             self.error(rounds.span, "this range runs backwards", help);
         } else if first == 0 {
             self.error(rounds.span, "there is no round 0", "number the rounds from 1 or higher");

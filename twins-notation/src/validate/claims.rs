@@ -43,11 +43,16 @@ pub(crate) fn claim_flaws(script: &Script, claim: &Claim) -> Vec<String> {
         flaws.push(format!("{name:?} is no protocol name; those look like `fast-hotstuff`"));
     }
     match &claim.fact {
-        Fact::Each(who, ..) if who.is_empty() => flaws.push("it names no instance".to_owned()),
+        Fact::AtLeast(_, 0) => flaws.push("every run commits at least 0 blocks".to_owned()),
+        Fact::Each(who, ..) | Fact::AtLeast(who, _) if who.is_empty() => {
+            flaws.push("it names no instance".to_owned())
+        }
         Fact::Each(.., blocks) | Fact::Nobody(_, blocks) if blocks.is_empty() => {
             flaws.push("it names no block".to_owned());
         }
-        Fact::Each(who, ..) => flaws.extend(who.iter().filter_map(|name| stranger(script, name))),
+        Fact::Each(who, ..) | Fact::AtLeast(who, _) => {
+            flaws.extend(who.iter().filter_map(|name| stranger(script, name)))
+        }
         Fact::Reached(0) => flaws.push("rounds are numbered from 1".to_owned()),
         _ => {}
     }

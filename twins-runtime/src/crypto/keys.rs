@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use ed25519_dalek::{Signer, SigningKey, Verifier};
+use ed25519_compact::{KeyPair, Seed};
 use twins_notation::{NodeId, limits};
 use xxhash_rust::xxh3::{xxh3_64_with_seed, xxh3_128_with_seed};
 
@@ -112,7 +112,7 @@ pub(crate) fn sign_bytes(signer: NodeId, message: &[u8]) -> [u8; 32] {
 
 #[inline(never)]
 fn sign_ed25519<S: Hash + 'static>(signer: NodeId, statement: &S) -> Proof {
-    Proof::Ed25519(Arc::new(key(signer).sign(&encode(statement)).to_bytes()))
+    Proof::Ed25519(Arc::new(*key(signer).sk.sign(encode(statement), None)))
 }
 
 #[inline(never)]
@@ -126,8 +126,8 @@ fn verify_ed25519<S: Hash + 'static>(
     signatures.iter().all(|signature| {
         let Proof::Ed25519(bytes) = &signature.proof else { return false };
         *verified.entry((signature.clone(), message.to_vec())).or_insert_with(|| {
-            let public = key(signature.signer).verifying_key();
-            public.verify(message, &ed25519_dalek::Signature::from_bytes(bytes)).is_ok()
+            let public = &key(signature.signer).pk;
+            public.verify(message, &ed25519_compact::Signature::new(**bytes)).is_ok()
         })
     })
 }
@@ -143,10 +143,10 @@ fn encode<S: Hash + 'static>(statement: &S) -> Vec<u8> {
     encoding.0
 }
 
-fn key(node: NodeId) -> &'static SigningKey {
-    static KEYS: [OnceLock<SigningKey>; limits::INSTANCES] =
+fn key(node: NodeId) -> &'static KeyPair {
+    static KEYS: [OnceLock<KeyPair>; limits::INSTANCES] =
         [const { OnceLock::new() }; limits::INSTANCES];
-    KEYS[node.index()].get_or_init(|| SigningKey::from_bytes(&[node.0; 32]))
+    KEYS[node.index()].get_or_init(|| KeyPair::from_seed(Seed::new([node.0 + 1; 32])))
 }
 
 #[cfg(test)]

@@ -63,6 +63,10 @@ impl<H: Host> Executor<H> {
         Self { host, replicas: Vec::new(), world: World::new(scheme) }
     }
 
+    pub(crate) fn highest_round(&self) -> twins_notation::Round {
+        self.world.rounds.highest
+    }
+
     /// Takes the next message to its receivers, until a fault or the shuffle comes between them.
     #[inline(always)]
     fn deliver(

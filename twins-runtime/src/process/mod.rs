@@ -23,6 +23,7 @@ use std::time::Duration;
 
 use self::host::{Pool, Remote};
 use crate::Engine;
+use crate::program::Program;
 
 /// The command that starts one replica, and how to talk to it.
 #[derive(Clone, Debug)]
@@ -58,11 +59,12 @@ impl Process {
     ///
     /// If the command cannot be started, or the child does not complete the handshake.
     pub fn engine(self) -> Result<Engine, Error> {
+        let program = Program::of_command(&self.command);
         let pool = Arc::new(Pool::new(self)?);
         let spec = pool.hello().leak_spec();
-        Ok(Engine::hosted(spec, invariants::declared(&pool), move || {
-            Remote::new(spec, Arc::clone(&pool))
-        }))
+        let invariants = invariants::declared(&pool);
+        let host = move || Remote::new(spec, Arc::clone(&pool));
+        Ok(Engine::hosted(spec, invariants, host).with_program(program))
     }
 }
 

@@ -85,6 +85,15 @@ pub enum Error {
         /// The protocol.
         protocol: Box<Spec>,
     },
+    /// The run's trace outgrew [`Engine::with_event_limit`](crate::Engine::with_event_limit).
+    #[error("the run is too long to keep in memory: by round {round} it has over {limit} events")]
+    #[non_exhaustive]
+    TooLong {
+        /// The most events allowed.
+        limit: usize,
+        /// How far the run had got.
+        round: Round,
+    },
 }
 
 /// The same as `Display`, so that `?` and `unwrap` in a test print something readable.

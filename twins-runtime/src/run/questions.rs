@@ -69,6 +69,7 @@ impl Run {
                 let honest = cast.instances_of(cast.honest());
                 blocks.iter().all(|block| (self.doers(*deed, block) & honest).is_empty())
             }
+            Fact::AtLeast(who, count) => who.iter().all(|name| self.commit_count(name) >= *count),
             Fact::Reached(round) => self.reached(*round),
             Fact::Stall => self.stalled(),
             _ => false,
@@ -79,7 +80,13 @@ impl Run {
     /// What happened in the matter that `claim` speaks of, for a message about missing it.
     pub(super) fn instead_of(&self, claim: &Claim) -> String {
         let (Fact::Each(_, deed, blocks) | Fact::Nobody(deed, blocks)) = &claim.fact else {
-            return match claim.fact {
+            return match &claim.fact {
+                Fact::AtLeast(who, wanted) => {
+                    let counts = who.iter().map(|name| (name, self.commit_count(name)));
+                    let short = counts.filter(|(_, count)| count < wanted);
+                    let short = short.map(|(name, count)| format!("{name} commits {count}"));
+                    short.collect::<Vec<_>>().join(", and ")
+                }
                 Fact::Outcome(_) => format!("the run is {}", self.summary()),
                 _ => format!(
                     "the script gets to round {}",
@@ -102,6 +109,17 @@ impl Run {
             }
         };
         blocks.iter().map(truth).collect::<Vec<_>>().join(", and ")
+    }
+
+    /// The height of the highest block that the instance of this name commits.
+    fn commit_count(&self, name: &str) -> u64 {
+        let instance = self.scenario.cast().find(name);
+        let own = self.trace.events().iter().filter(|event| Some(event.instance) == instance);
+        let heights = own.filter_map(|event| match event.kind {
+            EventKind::Committed { block, .. } => Some(self.trace.block(block).height),
+            _ => None,
+        });
+        heights.max().unwrap_or(0)
     }
 
     pub(super) fn find_block(&self, name: &BlockName) -> Option<BlockRef> {
