@@ -149,3 +149,14 @@ fn the_expansion_needs_nothing_in_scope() {
     }
     assert_eq!(bare::scenario().rounds(), 3..=26);
 }
+
+#[test]
+fn a_hash_begins_a_comment_unless_it_begins_a_hole() {
+    let seed = 7;
+    let commented = twins_scenario!(
+        r"nodes (A, B); seed #seed # a comment, with no #hole
+        round 1: {A̲} | {B} % another
+        /* and a third */"
+    );
+    assert_eq!(commented, twins_scenario!(r"nodes (A, B); seed 7; round 1: {A̲} {B}"));
+}

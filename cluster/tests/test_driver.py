@@ -1,6 +1,8 @@
 """The driver as a user runs it."""
 
+import asyncio
 import fcntl
+import importlib
 import json
 import signal
 import socket
@@ -8,7 +10,8 @@ import subprocess
 
 import psutil
 import pytest
-from conftest import DEADLINE, TWINS, has_ended, until
+from conftest import DEADLINE, ROOT, TWINS, has_ended, until
+from distributed import Client, Event
 
 FLAGS = ["--protocol", "diembft-quorum-2f", "--arrange", "static", "--leaders", "all"]
 
@@ -218,5 +221,25 @@ def test_a_hunt_gives_what_its_shards_give_by_hand(lab, shared_cluster):
     status, output, errors = finish(hunt(*flags))
     assert (status, output) == (1, expected.stdout), errors
     assert (lab.out / "safety-violation-1.twins").read_text() in output
-    assert "resuming with 2 of 2" in finish(hunt(*flags))[2]
+    assert "already complete, nothing ran" in finish(hunt(*flags))[2]
     assert_refused(hunt(*flags[:2], "--time=2h"), "another budget")
+
+
+def test_waiting_for_shards_leaves_no_tasks_behind(shared_cluster, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "cluster")
+    driver = importlib.import_module("twins_dask")
+    monkeypatch.setattr(driver, "POLL_SECONDS", 0.001)
+    with Client(shared_cluster) as client:
+        gate, tasks = Event(client=client), []
+        submit, nthreads = client.submit, client.nthreads
+
+        def poll():
+            tasks.append(len(asyncio.all_tasks(client.loop.asyncio_loop)))
+            if len(tasks) == 100:
+                gate.set()
+            return nthreads()
+
+        monkeypatch.setattr(client, "submit", lambda *_, **__: submit(Event.wait, gate, pure=False))
+        monkeypatch.setattr(client, "nthreads", poll)
+        assert len(list(driver.gather(client, None, list(range(20)), DEADLINE))) == 20
+    assert tasks[99] < tasks[0] + 20

@@ -20,3 +20,8 @@ test("the grammar tells keywords, leaders, arrows and comments apart", () => {
   assert.match(scope("leader"), /^comment/);
   assert.equal(new Set(["round", "_A'_", "-vote", "//", "B"].map(scope)).size, 5);
 });
+
+test("other languages' comments are comments, but a block's number is not", () => {
+  const isComment = (line) => grammar.tokenizeLine(line, textmate.INITIAL).tokens.at(-1).scopes.at(-1).startsWith("comment");
+  assert.deepEqual(["heal # a", "heal % a", "heal /* a */", "expect B commits 1A#2"].map(isComment), [true, true, true, false]);
+});

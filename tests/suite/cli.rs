@@ -181,3 +181,15 @@ fn an_unknown_rule_is_pointed_at_for_the_protocol_and_for_its_controls() {
         assert!(output.stderr.contains(words), "{}", output.stderr);
     }
 }
+
+#[test]
+fn direction_overrides_are_escaped_in_results_and_errors() {
+    let narrated = "/// a\u{202e}b\nnodes (A)\ninputs A = \"c\u{202e}d\"\nrounds 1-4: leader A";
+    let desk =
+        Desk::with(&[("s.twins", narrated), ("bad\u{202e}.twins", "nodes (A) ? // \u{202e}")]);
+    for arguments in ["run s.twins", "explain s.twins -vv", "fmt s.twins --json", "check ."] {
+        let Output { stdout, stderr, .. } = desk.twins(arguments);
+        let said = stdout + &stderr;
+        assert!(!said.contains('\u{202e}') && said.contains("202e"), "{arguments}: {said}");
+    }
+}

@@ -141,3 +141,18 @@ fn a_space_too_large_to_list_or_search_is_refused() {
         assert!(output.status == 2 && output.stderr.contains("sample"), "{}", output.stderr);
     }
 }
+
+#[test]
+fn a_counterexample_of_a_sample_is_replayed_by_its_index() {
+    let (desk, sample) = (Desk::with(&[]), "--rounds 4 --sample 300 --seed 5");
+    let explore = format!("explore -p diembft-quorum-2f {sample} --json");
+    let result = desk.twins(&explore).json().remove(0);
+    let index = result["counterexamples"][0]["index"].as_str().unwrap();
+    let replay = desk.twins(&format!("{explore} --index {index}"));
+    assert_eq!((replay.status, &replay.json()[0]["verdict"]), (1, &json!("safety-violation")));
+
+    let all = desk.twins(&format!("generate {sample}")).stdout;
+    let listed: twins::Scenario = serde_json::from_str(all.lines().nth(17).unwrap()).unwrap();
+    assert_eq!(desk.twins(&format!("generate {sample} --index 17")).stdout, listed.to_string());
+    assert_eq!(desk.twins(&format!("{explore} --index 300")).status, 2);
+}

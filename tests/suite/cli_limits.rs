@@ -116,3 +116,28 @@ fn a_closed_or_full_standard_output_gives_an_error() {
         }
     }
 }
+
+#[test]
+fn a_run_too_long_to_hold_is_refused_with_the_way_out() {
+    let desk = Desk::with(&[("s.twins", "nodes (A, B, C, D)\nrounds 1..=100: leader A")]);
+    for command in ["run", "explain", "report -o page.html"] {
+        let output = desk.twins(&format!("{command} s.twins --max-events 1000"));
+        assert!(
+            output.status == 2 && output.stderr.contains("raise --max-events"),
+            "{}",
+            output.stderr
+        );
+        assert_eq!(desk.twins(&format!("{command} s.twins")).status, 0);
+    }
+}
+
+#[test]
+fn the_largest_scenarios_are_drawn_or_refused_within_a_gibibyte() {
+    let many: Vec<_> = (0..64).map(|index| format!("n{index}")).collect();
+    for (nodes, rounds) in [(many.join(", "), 1000), (many[..4].join(", "), 10_000)] {
+        let text = format!("nodes ({nodes})\nrounds 1..={rounds}: leader n0");
+        let desk = Desk::with(&[("s.twins", &text)]);
+        let (status, output) = under(ONE_GIB, &desk, "report s.twins -o page.html");
+        assert!(status == Some(0) || output.contains("--max-events"), "{status:?} {output}");
+    }
+}

@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::cli::Desk;
+use crate::cli::{Desk, Output};
 
 /// Round 1's votes reach node 1 only if they are filtered by round 2's links.
 const AUTHORS: &str = r#"{"num_of_nodes": 4, "num_of_twins": 0, "scenarios": [{
@@ -43,14 +43,70 @@ fn every_format_runs_on_every_protocol() {
     let desk = desk();
     for engine in twins::protocols::engines() {
         let output = desk.twins(&format!("run --json in -p {}", engine.spec().name));
-        if engine.spec().kinds.contains(&"vote") {
-            assert!(output.status < 2 && output.stdout.lines().count() == 4, "{}", output.stderr);
-        } else {
-            // The authors' files give votes links of their own.
-            assert!(output.stderr.contains("has no message kind `vote`"), "{}", output.stderr);
-            assert_eq!(output.stdout.lines().count(), 3);
-        }
+        assert!(output.status < 2 && output.stdout.lines().count() == 4, "{}", output.stderr);
+        let has_votes = engine.spec().kinds.contains(&"vote");
+        assert_eq!(output.stderr.contains("has no `vote` messages"), !has_votes);
     }
+}
+
+/// Runs a file of `tests/cases`, and returns the result and the notes.
+fn case(name: &str) -> (Value, Output) {
+    let text = fs::read_to_string(format!("tests/cases/{name}.json")).unwrap();
+    let output = Desk::with(&[("case.json", &text)]).twins("run case.json --json");
+    (output.json().remove(0), output)
+}
+
+#[test]
+fn relabs_timeouts_travel_on_the_links_of_the_next_view() {
+    let (run, _) = case("relab-timeout-next-view");
+    let blocks = json!([
+        {"height": 1, "round": 1, "proposer": "R4"},
+        {"height": 2, "round": 3, "proposer": "R2"},
+    ]);
+    assert_eq!(run["commits"]["R1"], blocks);
+}
+
+#[test]
+fn monads_liveness_heals_the_network_and_demands_blocks() {
+    let (run, output) = case("monad-liveness");
+    let demand = json!([{"expect": "(W, X, Y, Z) commit at least 5 blocks", "met": true}]);
+    assert_eq!((&run["expectations"], output.status), (&demand, 0));
+    assert!(run["commits"]["W"].as_array().unwrap().len() >= 5);
+}
+
+#[test]
+fn monads_expected_blocks_fail_a_run_that_lacks_them() {
+    let halves = r#"{"nodes": ["A", "B", "C", "D"], "twins": [], "expected_block_default": 2,
+        "expected_block": {"D": 0}, "partition": [], "default_partition": [["A", "B"], ["C", "D"]]}"#;
+    let output = Desk::with(&[("m.json", halves)]).twins("run m.json");
+    assert_eq!(output.status, 1);
+    assert!(output.stderr.contains("(A, B, C) commit at least 2 blocks"), "{}", output.stderr);
+}
+
+#[test]
+fn monads_file_with_two_twins_forks_on_a_two_chain_protocol() {
+    let (run, output) = case("monad-two-twins");
+    assert_eq!((&run["verdict"], output.status), (&json!("safety-violation"), 1));
+    assert!(output.stderr.contains("it runs on fast-hotstuff-fixed"), "{}", output.stderr);
+}
+
+#[test]
+fn a_node_that_monads_file_leaves_out_is_named() {
+    let (_, output) = case("monad-missing-node");
+    assert!(output.stderr.contains("round 1 leaves out `Z`"), "{}", output.stderr);
+}
+
+#[test]
+fn the_authors_executor_counts_twins_among_the_nodes() {
+    let (run, output) = case("authors-total-count");
+    let instances = Vec::from_iter(run["commits"].as_object().unwrap().keys());
+    assert_eq!(instances, ["N0", "N0'", "N1", "N2", "N3"]);
+    assert!(output.stderr.contains("`num_of_nodes` is ambiguous"), "{}", output.stderr);
+
+    let desk = Desk::with(&[("s.twins", "nodes (A, A', B, C, D); round 1: {_A_, B} {_A'_, C, D}")]);
+    assert!(desk.twins("convert s.twins --to authors").stderr.contains("`authors-executor`"));
+    let written = desk.twins("convert s.twins --to authors-executor");
+    assert!(written.stdout.contains(r#""num_of_nodes":5,"num_of_twins":1"#), "{}", written.stdout);
 }
 
 #[test]
@@ -80,7 +136,7 @@ fn converted_scenarios_run_as_the_originals_do() {
     desk.twins("generate --nodes 4 --twins 1 --partitions 2 --rounds 7 --sample 25 -o all.jsonl");
     let expected = outcomes(&desk, "all.jsonl");
     assert_eq!(expected.len(), 25);
-    for format in ["twins", "json", "authors", "relab", "relab-old"] {
+    for format in ["twins", "json", "authors", "authors-executor", "relab", "relab-old"] {
         let output = desk.twins(&format!("convert all.jsonl --to {format} -o {format}"));
         assert_eq!(output.status, 0, "{}", output.stderr);
         assert_eq!(outcomes(&desk, format), expected, "{format}");

@@ -268,3 +268,16 @@ fn a_promise_that_bars_stragglers_holds_where_none_can_be_heard() {
     assert_eq!(verdict("restart A'@5Δ; rounds 2..=4: leader B"), Verdict::Safe);
     assert_eq!(verdict("rounds 2..=4: leader B; D -> B after 2Δ"), Verdict::Safe);
 }
+
+#[test]
+fn a_laggard_can_cost_bullshark_the_first_round_after_healing() {
+    let verdict = |rounds| {
+        let text = format!(
+            "nodes (C′, A, B, C, D); delay Δ; round 2: leader A
+            rounds 3..=4: {{C′, A̲}} {{B, C, D}}; heal for {rounds} rounds"
+        );
+        let engine = twins::protocols::engine("bullshark").unwrap();
+        engine.run(&text.parse().unwrap()).unwrap().verdict()
+    };
+    assert_eq!([1, 2].map(verdict), [Verdict::LivenessViolation, Verdict::Safe]);
+}

@@ -1,11 +1,14 @@
 //! Replicas in other processes: shell scripts that keep the wire protocol, and that break it.
 
+use std::collections::BTreeSet;
 use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 use std::{fs, thread};
 
+use proptest::prelude::*;
+use proptest::test_runner::{RngAlgorithm, TestRng};
 use serde_json::{Value, json};
 use twins::process::Process;
 use twins::report::{Detail, Explanation};
@@ -265,4 +268,92 @@ fn runs(pid: &str) -> bool {
     let exists = Command::new("sh").args(["-c", &format!("kill -0 {pid}")]).output().unwrap();
     let stat = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
     exists.status.success() && !stat.contains(") Z ")
+}
+
+#[test]
+fn an_all_clear_does_not_outlive_a_change_to_the_child() {
+    for command in ["explore --sample 3 --out out", "hunt --runs 3 --out out"] {
+        let desk = desk(&format!("{HELLO}; idle"));
+        assert_eq!(twins(&desk, command).status, 0);
+        let again = twins(&desk, command).stderr;
+        assert!(again.contains("already complete, nothing ran"), "{again}");
+
+        let edited = desk.read("child") + "# No probe run shows this.\n";
+        fs::write(desk.0.path().join("child"), edited).unwrap();
+        let Output { status, stderr, .. } = twins(&desk, command);
+        assert!(status == 2 && stderr.contains("the program's files have changed"), "{stderr}");
+    }
+}
+
+#[test]
+fn probe_runs_notice_a_change_in_a_file_that_the_command_does_not_name() {
+    let desk = desk(&format!("{HELLO}; . ./module"));
+    let explore_with = |module: &str| {
+        fs::write(desk.0.path().join("module"), module).unwrap();
+        twins(&desk, "explore --sample 3 --out out")
+    };
+    assert_eq!(explore_with("idle").status, 0);
+    let changed = explore_with(r#"read -r event; call enter_round '"round":2'; finish; idle"#);
+    assert!(changed.status == 2 && changed.stderr.contains("other code"), "{}", changed.stderr);
+}
+
+/// Every call, with `%` for each value.
+const CALLS: &[&str] = &[
+    r#""enter_round","round":%"#,
+    r#""elect","leader":%"#,
+    r#""send","kind":"ping","to":[%],"round":%"#,
+    r#""send","kind":"ping","block":%,"carries":%,"body":%"#,
+    r#""set_timer","timer":%,"after":%"#,
+    r#""cancel_timer","timer":%"#,
+    r#""commit","block":%"#,
+    r#""deliver","block":%"#,
+    r#""save","key":%,"value":%"#,
+    r#""load","key":%"#,
+    r#""note_vote","phase":%,"block":%"#,
+    r#""note_reason","reason":%"#,
+    r#""note_no_commit","block":%,"rule":%"#,
+    r#""note_certificate","name":"QC","block":%,"signers":[%]"#,
+    r#""leaders","round":%"#,
+    r#""obeys","rule":%"#,
+    r#""propose","parent":%"#,
+    r#""make_block","parent":"genesis","round":%,"content":%"#,
+    r#""extends","block":%,"ancestor":%"#,
+    r#""sign","statement":%"#,
+    r#""verify","statement":%,"signatures":[{"signer":%,"proof":"00"}],"threshold":%"#,
+];
+
+/// `TWINS_CASES=100000 cargo test --release --test suite any_call` runs the long version.
+#[test]
+fn any_call_gives_a_run_that_can_be_told() {
+    let values = r#"0 1 2 3 63 64 255 4294967296 18446744073709551615 -1 null "genesis" "genesis"
+        "genesis" "" "\u001b\u202e" []"#;
+    let values = Vec::from_iter(values.split_whitespace());
+    let mut rng = TestRng::from_seed(RngAlgorithm::ChaCha, &[1; 32]);
+    let mut pick = |from: &[&'static str]| from[rng.next_u64() as usize % from.len()];
+    let (scenario, mut verdicts) = (SCENARIO.parse().unwrap(), BTreeSet::new());
+    let desk = Desk::with(&[]);
+    let calls = desk.0.path().join("calls");
+    // Answers to calls are passed over, since only events begin with `seq`.
+    let child = format!(
+        r#"{HELPERS}{HELLO}; read -r event; cat {}; finish
+        while read -r event; do case $event in '{{"seq'*) finish;; esac; done"#,
+        calls.display()
+    );
+    let engine = Process::new(child).engine().unwrap();
+    for _ in 0..std::env::var("TWINS_CASES").map_or(200, |cases| cases.parse().unwrap()) {
+        let mut lines = format!("{{\"call\":{}}}\n", pick(CALLS));
+        lines += &format!("{{\"call\":{}}}\n", pick(CALLS));
+        while lines.contains('%') {
+            lines = lines.replacen('%', pick(&values), 1);
+        }
+        fs::write(&calls, &lines).unwrap();
+        let run = engine.run(&scenario).unwrap();
+        let story = Explanation::new(&run).detail(Detail::Events).to_string();
+        assert!(
+            !story.contains("panicked") && !story.contains(['\u{1b}', '\u{202e}']),
+            "{lines}{story}"
+        );
+        verdicts.insert(run.verdict());
+    }
+    assert!(verdicts.contains(&twins::Verdict::Safe) && verdicts.len() > 1, "{verdicts:?}");
 }

@@ -106,6 +106,8 @@ fn explore(desk: &Desk, campaign: &str, folder: &str) -> Value {
     let flags = read(&format!("{campaign}/flags"));
     let output = desk.twins(&format!("explore {flags} --out {folder}"));
     assert_eq!(output.status, 1, "{campaign}: {}", output.stderr);
+    let news = if folder == "finished" { "already complete, nothing ran" } else { "resuming" };
+    assert!(output.stderr.contains(news), "{campaign}: {}", output.stderr);
     json(&desk.read(&format!("{folder}/result.json")))
 }
 

@@ -196,6 +196,7 @@ fn what_a_format_cannot_express_is_refused_by_name() {
         (Format::Authors, "round 1: {_A_, B}\n crash B", "crashes"),
         (Format::Authors, "round 1: {_A_, B}\n on propose: none", "(`propose`)"),
         (Format::Authors, "round 1: {_A_, B}\n on vote: none", "`vote` messages only (round 1)"),
+        (Format::Relab, "rounds 1-256: {_A_, B}", "more than 255 views"),
         (Format::Relab, "round 2: {_A_, B}", "first round"),
         (Format::Relab, "round 1: {_A_, _B_}", "several leaders"),
         (Format::RelabOld, "round 1: _A_ -> B", "one-way links"),
@@ -268,12 +269,12 @@ proptest! {
     #[test]
     fn what_is_written_reads_back_with_the_same_links(
         arrows in prop::collection::vec((0..3_usize, 0..6_u8, 1..64_u64), 0..12),
-        format in prop::sample::select(&[Format::Authors, Format::Relab, Format::RelabOld]),
+        format in prop::sample::select(&[Format::Authors, Format::AuthorsExecutor, Format::Relab, Format::RelabOld]),
     ) {
         let text = "nodes (A, A', B, B', C, D)\nround 1: leader A\nround 2: leader D\nround 3: leader B";
         let mut script = text.parse::<Scenario>().unwrap().script().clone();
         for (stage, from, to) in arrows {
-            let shape = if format == Format::Authors { Shape::OneWay } else { Shape::TwoWay };
+            let shape = if matches!(format, Format::Authors | Format::AuthorsExecutor) { Shape::OneWay } else { Shape::TwoWay };
             let shape = shape(InstanceId(from).into(), InstanceSet::from_bits(to));
             script.stages[stage].rules.push(Rule::new(Effect::Open, shape));
         }

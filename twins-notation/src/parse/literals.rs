@@ -6,6 +6,8 @@ use crate::source::Span;
 use crate::{Diagnostic, Time, limits};
 
 const TIME_HELP: &str = r"a time is written `1.5Δ`, `1.5 delta` or `1.5\Delta`";
+pub(super) const REAL_TIME_HELP: &str =
+    "time counts in Δ, the longest that a timely message takes; one usually takes `0.5Δ`";
 
 impl Cursor<'_> {
     pub fn number(&mut self, what: &str, help: &str) -> Parse<u64> {
@@ -76,17 +78,15 @@ impl Cursor<'_> {
             "minute",
             "minutes",
         ];
-        let counting =
-            "time counts in Δ, the longest that a timely message takes; one usually takes `0.5Δ`";
         if self.eat_word(REAL_UNITS) {
-            return self.error_since(start, "a scenario has no real time", counting);
+            return self.error_since(start, "a scenario has no real time", REAL_TIME_HELP);
         }
         let is_small = number.parse().is_ok_and(|number: f64| number < 50.0);
         let fits = number.split_once('.').is_none_or(|(_, fraction)| fraction.len() <= 3);
         self.eat_word(&["d", "deltas"]);
         let help = match is_small && fits {
             true => format!("did you mean `{number}Δ`? In ASCII, that is `{number} delta`"),
-            false => counting.to_owned(),
+            false => REAL_TIME_HELP.to_owned(),
         };
         self.error_since(start, "this time has no Δ", help)
     }
@@ -95,6 +95,13 @@ impl Cursor<'_> {
     pub fn moment(&mut self) -> Parse<Option<Time>> {
         if self.eat(&["@"]) {
             return self.time().map(Some);
+        }
+        let mut ahead = *self;
+        if ahead.eat_word(&["at"])
+            && let Err(error) = ahead.time()
+            && error.help() == REAL_TIME_HELP
+        {
+            return Err(error);
         }
         if !self.eat(&["_{"]) {
             return Ok(None);

@@ -2,6 +2,8 @@
 
 use twins_notation::{Diagnostics, Source, limits, parse};
 
+use crate::advice::assert_fixes_work;
+
 fn diagnose(text: &str) -> Diagnostics {
     parse(&Source::new("attack.twins", text)).map_or_else(|errors| errors, |it| it.warnings)
 }
@@ -9,7 +11,9 @@ fn diagnose(text: &str) -> Diagnostics {
 /// Pins the one diagnostic of each case, which is put in place of the `%` in `frame`.
 fn pin(name: &str, frame: &str, cases: &[&str]) {
     let render = |case: &&str| {
-        let diagnostics = diagnose(&frame.replace('%', case));
+        let text = frame.replace('%', case);
+        assert_fixes_work(&text);
+        let diagnostics = diagnose(&text);
         assert_eq!(diagnostics.iter().count(), 1, "{case}\n{diagnostics}");
         diagnostics.to_string()
     };

@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod abilities;
+mod advice;
 mod decoding;
 mod deviations;
 mod diagnostics;

@@ -7,6 +7,8 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use twins_notation::*;
 
+use crate::advice::assert_fixes_work;
+
 const SPELLINGS: [Spelling; 3] = [Spelling::Paper, Spelling::Ascii, Spelling::Latex];
 
 /// Chosen to look like other things: keywords, partitions, units.
@@ -44,6 +46,7 @@ const FRAGMENTS: &[&str] = &[
     "$", "\\", "\"", "=", "*", "0", "9", ".", "P1", " P1={A} ", "A", " leader ", " none ", " drop ",
     " on x: ", " crash ", " after ", " heal ", " recover ", " stake ",
     " skips ", " skip lock", " believes it leads ", " believes it is a quorum ",
+    " # c", "%", "/*", "*/", " | ", " at ", " at least 2 blocks", " R1: ", "ms", "[", "]", "=>", " to ",
     "// c", "/// n", "\n\n", "_{", "^", r"\bm{", "\t",
 ];
 
@@ -147,6 +150,7 @@ fn claims(script: &Script) -> Vec<Claim> {
     let blocks = vec![block, format!("1{last}").parse().unwrap()];
     vec![
         Fact::Each(vec![first.clone()], Deed::Commit, blocks.clone()).into(),
+        Claim::from(Fact::AtLeast(vec![first.clone(), last.clone()], 2)).on("fab"),
         Claim::from(Fact::Each(vec![first, last], Deed::Lock, blocks.clone())).on("on"),
         Fact::Nobody(Deed::Vote, blocks).into(),
         Claim::from(Fact::Stall).on("Own_2"),
@@ -217,6 +221,7 @@ fn check(text: &str) {
         Ok(parsed) => parsed.scenario,
         Err(errors) => {
             assert!(!errors.is_empty());
+            assert_fixes_work(text);
             return assert!(!errors.to_string().contains(|c: char| c.is_control() && c != '\n'));
         }
     };

@@ -8,6 +8,7 @@ mod tokens;
 
 use self::rewrites::SLIPS;
 use self::tokens::Tokens;
+use super::literals::REAL_TIME_HELP;
 use super::{Cursor, Document, Holes, Parser};
 use crate::Diagnostic;
 use crate::source::{Source, Span};
@@ -21,6 +22,8 @@ struct Trial {
     /// The number of errors, and how much text is left at the first. Less is better.
     badness: (usize, usize),
     begins_round: bool,
+    /// No rewriting can say how many Δ that would be.
+    has_real_time: bool,
 }
 
 impl Trial {
@@ -37,6 +40,7 @@ impl Trial {
         Self {
             badness: (document.errors.iter().count(), left),
             begins_round: matches!(first, Some(Statement::Round(..))),
+            has_real_time: document.errors.iter().any(|error| error.help() == REAL_TIME_HELP),
         }
     }
 }
@@ -51,6 +55,9 @@ pub(super) fn explain(source: &Source, stretch: Span) -> Option<(Diagnostic, boo
     }
     let (mut trial, mut titles, mut hints) = (Trial::of(&text), Vec::new(), String::new());
     while trial.badness.0 > 0 {
+        if trial.has_real_time {
+            return None;
+        }
         let (slip, better, its_trial) = SLIPS.iter().find_map(|slip| {
             let mut tokens = Tokens::of(&text);
             (slip.rewrite)(&mut tokens);
