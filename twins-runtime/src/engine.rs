@@ -129,8 +129,14 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// If the scenario names a message kind that the protocol lacks.
+    /// If the scenario names a message kind that the protocol lacks, or the run passes an
+    /// [event limit](Engine::with_event_limit).
     pub fn run(&self, scenario: &Scenario) -> Result<Run, Error> {
+        // Signing takes most of a long run's time, so a rehearsal without it gives up far sooner.
+        let is_long = scenario.cast().instances().len() * scenario.rounds().count() > 2000;
+        if is_long && self.most_events.is_some() && self.scheme != Scheme::Symbolic {
+            self.clone().with_scheme(Scheme::Symbolic).run(scenario)?;
+        }
         let (mut execution, mut events) = (self.start(scenario)?, 0);
         while let Some(limit) = self.most_events
             && let Some(new) = execution.step()
