@@ -1,5 +1,7 @@
 //! The engine, asked as the page asks it. `tests/browser` drives the page itself.
 
+#![allow(clippy::unwrap_used, reason = "the helpers of tests may unwrap as tests do")]
+
 use serde_json::{Value, json};
 use twins::Scenario;
 

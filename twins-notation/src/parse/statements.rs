@@ -86,8 +86,12 @@ impl Parser<'_> {
                      a partition or an arrow; a comment begins with `//`"
                 .to_owned(),
         };
-        self.cursor.advance(length);
-        let title = format!("unknown keyword `{}`", shorten(&word));
+        // Underscores at its end are no part of a name, but they do spoil a keyword.
+        self.cursor.advance(length.max(self.cursor.word().len()));
+        let title = format!(
+            "unknown keyword `{}`",
+            shorten(self.cursor.source.slice(self.cursor.since(start)))
+        );
         self.report(self.cursor.error_since(start, title, help));
         guess.filter(|keyword| STATEMENT_KEYWORDS.contains(keyword))
     }

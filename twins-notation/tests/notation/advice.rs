@@ -71,6 +71,7 @@ fn following_the_advice_gives_what_was_meant() {
         ("nodes (A); delay 1,5 delta", "nodes (A); delay 1.5Δ"),
         ("nodes (A, node-1)", "nodes (A, node_1)"),
         ("nodes: (A)", "nodes (A)"),
+        ("nodes (A); stake_ A = 2", "nodes (A); stake A = 2"),
     ];
     let in_round = in_round.map(|(typed, meant)| [typed, meant].map(|it| format!("{FRAME}{it}")));
     let in_header =
