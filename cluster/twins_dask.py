@@ -133,8 +133,9 @@ def settings_of(campaign: Campaign) -> dict[str, Any]:
 def parse(result: bytes, name: object) -> dict[str, Any]:
     with suppress(ValueError):
         report = json.loads(result)
-        if isinstance(report, dict) and isinstance(report.get("job"), dict) and "complete" in report:
-            return report
+        is_result = isinstance(report, dict) and "complete" in report
+        if is_result and isinstance(report.get("job"), dict):
+            return dict(report)
     raise CampaignError(f"{name} is not a campaign result")
 
 
