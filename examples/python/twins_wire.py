@@ -177,11 +177,16 @@ class Context:
 
     def send(self, to: Iterable[int], message: Message, carries: str | None = None) -> None:
         """Sends `message` to some identities. Explanations tell what it `carries`."""
-        self._tell("send", to=list(to), carries=carries, **vars(message))
+        self._send(message, carries, to=list(to))
 
     def broadcast(self, message: Message, carries: str | None = None) -> None:
         """Sends `message` to everyone, this replica included."""
-        self._tell("send", carries=carries, **vars(message))
+        self._send(message, carries)
+
+    def _send(self, message: Message, carries: str | None, **fields: object) -> None:
+        if carries is not None:
+            fields["carries"] = carries
+        self._tell("send", **fields, **vars(message))
 
     def set_timer(self, timer: int, after: int) -> None:
         """Makes `timer` fire once, `after` this many ticks. Setting it again replaces it."""
