@@ -29,14 +29,14 @@ pub(crate) fn objections(draft: &Draft, name: &str) -> Result<Vec<String>, Strin
         Ok(scenario) => scenario,
         Err(invalid) => return Ok(vec![invalid.to_string()]),
     };
-    let mut objections = outcome::objections(draft, &scenario)?;
+    let run = draft.engine.run(&scenario).map_err(|error| error.to_string())?;
+    let mut objections = outcome::objections(draft, &run)?;
 
     let may_skip = wanted.expect_lines().any(|it| it.protocol.as_deref() == Some("correct"));
     let obedient = Control::Correct.apply(&script, spec);
     if !may_skip && (obedient.skips, obedient.stages) != (script.skips, script.stages) {
         objections.push("honest nodes must obey every rule here".to_owned());
     }
-    let run = draft.engine.run(&scenario).map_err(|error| error.to_string())?;
     let outside = run.notices().iter().filter(|it| matches!(it, Notice::OutsideFaultModel { .. }));
     objections.extend(outside.map(ToString::to_string));
     Ok(objections)

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use twins::report::Page;
-use twins::{Run, Scenario, Scheme};
+use twins::{Run, Scheme};
 
 use crate::{Draft, exercises};
 
@@ -13,7 +13,7 @@ pub(crate) fn of(draft: &Draft, exercise: Option<&str>) -> Result<Value, String>
     let run = draft.engine.run(&draft.scenario).map_err(|error| error.to_string())?;
     let objections = match exercise {
         Some(name) => exercises::objections(draft, name)?,
-        None => objections(draft, &draft.scenario)?,
+        None => objections(draft, &run)?,
     };
     Ok(json!({
         "verdict": run.verdict().to_string(),
@@ -30,10 +30,10 @@ fn page(draft: &Draft, run: &Run) -> String {
     correct.iter().fold(Page::new(run).source(&draft.text), Page::against).to_string()
 }
 
-/// Why `scenario` would fail as a strict test, on the draft's protocol and on its controls.
-pub(crate) fn objections(draft: &Draft, scenario: &Scenario) -> Result<Vec<String>, String> {
-    let mut all = draft.engine.run(scenario).map_err(|error| error.to_string())?.objections();
-    for control in draft.registry.controls(&draft.engine, scenario)? {
+/// Why `run`, which was on the draft's protocol, or one of its controls would fail as a strict test.
+pub(crate) fn objections(draft: &Draft, run: &Run) -> Result<Vec<String>, String> {
+    let mut all = run.objections();
+    for control in draft.registry.controls(&draft.engine, run.scenario())? {
         let run = control.engine.clone().with_scheme(Scheme::Symbolic).run(&control.scenario);
         let own = run.map_err(|error| error.to_string())?.objections();
         all.extend(own.iter().map(|objection| format!("on {}: {objection}", control.label)));
